@@ -1,0 +1,1 @@
+"""The aggregator judges: ingest, store, importers and indicators."""

@@ -1,0 +1,1 @@
+"""Records from files that other instruments wrote."""

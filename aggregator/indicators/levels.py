@@ -1,0 +1,181 @@
+"""Levels by hour, day, week, month, year or in total."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from aggregator.indicators.calendar import By, Calendar
+from aggregator.indicators.histogram import Distribution
+from aggregator.indicators.lden import lden
+from aggregator.indicators.retrieval import summaries_between
+from aggregator.indicators.schemes import Scheme, find_scheme
+from aggregator.indicators.summary import Summaries, accumulate, blank_totals
+from aggregator.store import blocks
+from aggregator.store.database import Store
+from aggregator.store.stations import Station
+from noisecore.arrays import Ints
+from noisecore.decibels import mean_level
+from noisecore.flags import Flag, flag_names
+from noisecore.times import to_datetime
+
+PERIODS = ("day", "evening", "night")
+PERCENTS = (1, 5, 10, 50, 90, 95, 99)
+COLUMNS = (
+    *("start", "end", "LAeq", "Lday", "Levening", "Lnight", "Lden", "LAFmax", "LAFmin"),
+    *(f"L{percent}" for percent in PERCENTS),
+    *("percentile_basis", "seconds", "coverage"),
+    *(f"coverage_{period}" for period in PERIODS),
+    *("overload_s", "flags", "note"),
+)
+
+# Rollups are read this many days at a time, so that memory does not grow with the range.
+_DAYS_AT_ONCE = 32
+
+
+@dataclass(frozen=True)
+class LevelsQuery:
+    """What is left as None comes from the site's settings, or from the span of the data."""
+
+    by: By = By.TOTAL
+    start_ms: int | None = None
+    end_ms: int | None = None
+    scheme: Scheme | None = None
+    min_coverage: float | None = None
+
+
+def site_calendar(station: Station, scheme: Scheme | None = None) -> Calendar:
+    return Calendar(station.zone, scheme or find_scheme(station.site.scheme))
+
+
+def data_range(
+    store: Store, station: Station, start_ms: int | None, end_ms: int | None
+) -> tuple[int, int] | None:
+    """The range, with an open end closed where the data ends; None if nothing is left."""
+    span = blocks.span(store, station.key) or (0, 0)
+    start_ms = span[0] if start_ms is None else start_ms
+    end_ms = span[1] if end_ms is None else end_ms
+    return (start_ms, end_ms) if start_ms < end_ms else None
+
+
+def levels(store: Store, station: Station, query: LevelsQuery) -> list[dict[str, Any]]:
+    """One row of `COLUMNS` for each span, with NaN for what is not available.
+
+    It reads rollups as they stand: call `derive.refresh` first.
+    """
+    calendar = site_calendar(station, query.scheme)
+    minimum = station.site.min_coverage if query.min_coverage is None else query.min_coverage
+    with store.reading():
+        if not (bounds := data_range(store, station, query.start_ms, query.end_ms)):
+            return []
+        # A row is cut short only by the query, so that a partial year shows as partly covered.
+        edges_ms = np.clip(calendar.row_edges(query.by, *bounds), query.start_ms, query.end_ms)
+        table = _Table(edges_ms, calendar, minimum)
+        for window_edges_ms in table.windows():
+            table.add(summaries_between(store, station, window_edges_ms))
+    return list(table.rows())
+
+
+class _Table:
+    """Pools summaries, which arrive in time order and in whole periods, into rows."""
+
+    def __init__(self, edges_ms: Ints, calendar: Calendar, min_coverage: float) -> None:
+        self._edges_ms = edges_ms
+        self._calendar = calendar
+        self._min_coverage = min_coverage
+        self._periods_ms = calendar.period_edges(int(edges_ms[0]), int(edges_ms[-1]))
+        self._cuts_ms = np.union1d(edges_ms, np.clip(self._periods_ms, edges_ms[0], edges_ms[-1]))
+        count = len(edges_ms) - 1
+        self._totals = blank_totals(count)
+        # Rows x day, evening and night.
+        self._measured_ms, self._counted_ms, self._exposure = np.zeros((3, count, 3))
+        self._percentiles_db = np.full((count, len(PERCENTS)), np.nan)
+        self._open_row, self._open_distribution = 0, Distribution()
+
+    def windows(self) -> Iterator[Ints]:
+        bounds_ms = np.append(self._periods_ms[:: 3 * _DAYS_AT_ONCE], self._periods_ms[-1])
+        for start_ms, end_ms in pairwise(bounds_ms):
+            inside = self._cuts_ms[(self._cuts_ms >= start_ms) & (self._cuts_ms <= end_ms)]
+            if len(inside) > 1:
+                yield inside
+
+    def add(self, summaries: Summaries) -> None:
+        totals = summaries.totals
+        rows, periods = self._locate(totals["start_ms"])
+        accumulate(self._totals, rows, totals)
+        lengths_ms = np.diff(self._periods_ms)
+        valid_ms = np.bincount(periods, totals["valid_ms"], len(lengths_ms))
+        counts = (valid_ms >= self._min_coverage * lengths_ms - 1e-3)[periods]
+        np.add.at(self._measured_ms, (rows, periods % 3), totals["valid_ms"])
+        np.add.at(self._counted_ms, (rows, periods % 3), totals["valid_ms"] * counts)
+        np.add.at(self._exposure, (rows, periods % 3), totals["exposure"] * counts)
+        for row, histogram in zip(rows.tolist(), summaries.histograms, strict=True):
+            if row != self._open_row:
+                self._close_row()
+                self._open_row, self._open_distribution = row, Distribution()
+            self._open_distribution.add(histogram)
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        self._close_row()
+        totals = self._totals
+        parts_db = mean_level(self._exposure, self._counted_ms)
+        lengths_ms = np.zeros_like(self._counted_ms)
+        rows, periods = self._locate(self._cuts_ms[:-1])
+        np.add.at(lengths_ms, (rows, periods % 3), np.diff(self._cuts_ms))
+        # Of a period that does not count, the coverage still says how much was measured.
+        shown_ms = np.where(self._counted_ms > 0, self._counted_ms, self._measured_ms)
+        coverages = shown_ms / np.where(lengths_ms > 0, lengths_ms, np.nan)
+        numbers = {
+            "LAeq": mean_level(totals["exposure"], totals["valid_ms"]),
+            **{f"L{period}": parts_db[:, index] for index, period in enumerate(PERIODS)},
+            "Lden": lden(*parts_db.T[:3], hours=self._calendar.scheme.hours),
+            "LAFmax": totals["LAFmax"],
+            "LAFmin": totals["LAFmin"],
+            **{f"L{n}": self._percentiles_db[:, index] for index, n in enumerate(PERCENTS)},
+            "seconds": totals["valid_ms"] / 1000,
+            "coverage": totals["valid_ms"] / np.diff(self._edges_ms),
+            **{f"coverage_{period}": coverages[:, index] for index, period in enumerate(PERIODS)},
+            "overload_s": totals["overload_ms"] / 1000,
+        }
+        times = [to_datetime(edge, self._calendar.zone) for edge in self._edges_ms.tolist()]
+        for row, values in enumerate(np.column_stack(list(numbers.values())).tolist()):
+            yield {
+                "start": times[row],
+                "end": times[row + 1],
+                **dict(zip(numbers, values, strict=True)),
+                "percentile_basis": _basis(totals[row]),
+                "flags": " ".join(flag_names(int(totals["flags"][row]) & ~int(Flag.INCOMPLETE))),
+                "note": self._note(row, lengths_ms[row] > 0),
+            }
+
+    def _locate(self, instants_ms: Ints) -> tuple[Ints, Ints]:
+        return (
+            np.searchsorted(self._edges_ms, instants_ms, side="right") - 1,
+            np.searchsorted(self._periods_ms, instants_ms, side="right") - 1,
+        )
+
+    def _close_row(self) -> None:
+        self._percentiles_db[self._open_row] = self._open_distribution.exceeded_db(PERCENTS)
+
+    def _note(self, row: int, in_row: Ints) -> str:
+        """Why a level of this row is not available."""
+        if not self._totals["valid_ms"][row]:
+            return "no valid data"
+        notes = []
+        for index, period in enumerate(PERIODS):
+            if in_row[index] and not self._measured_ms[row, index]:
+                notes.append(f"no {period} data")
+            elif in_row[index] and not self._counted_ms[row, index]:
+                notes.append(f"{period} coverage under {self._min_coverage:.0%}")
+        if np.isnan(self._totals["LAFmax"][row]):
+            notes.append("LAFmax not logged")
+        return "; ".join(notes)
+
+
+def _basis(totals: np.void) -> str | None:
+    kinds = ["LAF"] if totals["laf_ms"] else []
+    if interval_s := totals["laeq_interval_ms"] / 1000:
+        kinds.append(f"LAeq,{interval_s:g}s")
+    return " and ".join(kinds) or None

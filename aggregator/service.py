@@ -1,0 +1,88 @@
+"""`aggregator run`: receive, commit, confirm, and derive in the time that is left."""
+
+import logging
+import sqlite3
+import threading
+import time
+from collections import deque
+from contextlib import ExitStack
+
+from aggregator import derive
+from aggregator.config import AggregatorConfig
+from aggregator.ingest import Ingest
+from aggregator.store import slots, stations
+from aggregator.store.database import Store
+from noisecore import wire
+from noisecore.errors import FormatError
+from noisecore.mqtt import Connection
+from noisecore.topics import Channel
+
+log = logging.getLogger(__name__)
+
+# Queries derive what is stale for themselves, so this only bounds what they find waiting.
+_DERIVE_EVERY_S = 30.0
+_DERIVE_SLICE_S = 0.1
+
+
+def run(config: AggregatorConfig, stop: threading.Event) -> None:
+    with ExitStack() as stack:
+        store = stack.enter_context(Store(config.aggregator.data_dir, create=True, wait_s=5))
+        for station in stations.every(store):
+            stations.ensure(store, station.id, site=config.site_of(station.id))
+        if config.aggregator.embedded_broker:
+            from aggregator.broker import embedded_broker
+
+            stack.enter_context(embedded_broker(config.mqtt.host, config.mqtt.port))
+        subscriptions = [config.mqtt.topics.every(Channel.RECORDS)]
+        connection = stack.enter_context(Connection(config.mqtt, "aggregator", subscriptions))
+        log.info("storing in %s", store.path)
+        service = _Service(config, store, connection)
+        while not stop.is_set():
+            service.step()
+
+
+class _Service:
+    def __init__(self, config: AggregatorConfig, store: Store, connection: Connection) -> None:
+        self._topics = config.mqtt.topics
+        self._store = store
+        self._connection = connection
+        self._ingest = Ingest(store, config)
+        self._to_derive: deque[int] = deque()
+        self._next_round_s = 0.0
+        self._trouble: str | None = None
+
+    def step(self) -> None:
+        try:
+            self._receive()
+            self._derive()
+        except sqlite3.OperationalError as error:
+            if str(error) != self._trouble:
+                log.error("cannot write to the store (%s); the stations keep their records", error)
+            self._trouble = str(error)
+
+    def _receive(self) -> None:
+        messages = self._connection.receive(0.0 if self._to_derive else 0.2)
+        if not messages:
+            return
+        receipts = self._ingest.accept(messages, time.time_ns() // 1_000_000)
+        for station_id, digests in receipts.items():
+            topic = self._topics.of(station_id, Channel.RECEIPTS)
+            self._connection.publish(topic, wire.pack_receipt(digests))
+        if self._trouble:
+            log.info("the store can be written again")
+        self._trouble = None
+
+    def _derive(self) -> None:
+        now_s = time.monotonic()
+        if not self._to_derive and now_s >= self._next_round_s:
+            self._next_round_s = now_s + _DERIVE_EVERY_S
+            self._to_derive.extend(slots.stale_stations(self._store))
+        while self._to_derive and time.monotonic() < now_s + _DERIVE_SLICE_S:
+            station = stations.by_key(self._store, self._to_derive.popleft())
+            try:
+                derive.refresh_some(self._store, station)
+            except FormatError as error:
+                log.error("%s: %s", station.id, error)
+                continue
+            if slots.is_stale(self._store, station.key):
+                self._to_derive.append(station.key)

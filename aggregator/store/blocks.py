@@ -1,0 +1,92 @@
+"""Raw records in the store. They are added and repacked, and never changed."""
+
+from aggregator.store.database import Store
+from aggregator.store.overlay import overlay
+from aggregator.store.slots import SLOT_MS, mark_stale, slots_within, split_by_slot
+from noisecore import codec
+from noisecore.errors import FormatError
+from noisecore.records import MAX_DURATION_MS, Records
+from noisecore.times import to_text
+
+_LOOK_BACK_SLOTS = MAX_DURATION_MS // SLOT_MS
+_IN_RANGE = "station = ? AND slot >= ? AND slot < ? AND start_ms < ? AND end_ms > ?"
+
+
+def read(store: Store, station: int, start_ms: int, end_ms: int) -> Records:
+    """The records that reach into [start_ms, end_ms), uncut."""
+    rows = store.db.execute(
+        f"SELECT start_ms, data FROM blocks WHERE {_IN_RANGE} ORDER BY slot, start_ms",
+        _range(station, start_ms, end_ms),
+    )
+    return overlay(_decode(*row) for row in rows.fetchall()).overlapping(start_ms, end_ms)
+
+
+def holds(store: Store, station: int, start_ms: int, end_ms: int) -> bool:
+    """Whether any block reaches into the range."""
+    sql = f"SELECT 1 FROM blocks WHERE {_IN_RANGE} LIMIT 1"
+    return bool(store.value(sql, _range(station, start_ms, end_ms)))
+
+
+def span(store: Store, station: int) -> tuple[int, int] | None:
+    """From the start of the first record to the end of the last."""
+    start_ms, end_ms = store.db.execute(
+        """SELECT
+            (SELECT start_ms FROM blocks WHERE station = ?1 ORDER BY slot, start_ms LIMIT 1),
+            (SELECT max(end_ms) FROM blocks WHERE station = ?1
+                AND slot = (SELECT max(slot) FROM blocks WHERE station = ?1))""",
+        (station,),
+    ).fetchone()
+    return None if start_ms is None else (start_ms, end_ms)
+
+
+def add(store: Store, station: int, records: Records, import_id: int | None = None) -> None:
+    """Store records that conflict with none that are there (see `overlay.compare`)."""
+    for part in split_by_slot(records):
+        start_ms, end_ms = int(part.start_ms[0]), int(part.end_ms[-1])
+        add_encoded(store, station, start_ms, end_ms, codec.encode(part), import_id)
+
+
+def add_encoded(
+    store: Store, station: int, start_ms: int, end_ms: int, data: bytes, import_id: int | None
+) -> None:
+    _insert(store, station, start_ms, end_ms, data, import_id)
+    mark_stale(store, station, slots_within(start_ms, end_ms))
+
+
+def repack(store: Store, station: int, slots: range) -> None:
+    """Join the many small batches that a station sent for each slot into one block."""
+    live = "station = ? AND slot >= ? AND slot < ? AND import_id IS NULL"
+    crowded = store.db.execute(
+        f"SELECT slot FROM blocks WHERE {live} GROUP BY slot HAVING count(*) > 1",
+        (station, slots.start, slots.stop),
+    ).fetchall()
+    for (slot,) in crowded:
+        rows = store.db.execute(
+            f"DELETE FROM blocks WHERE {live} RETURNING start_ms, data", (station, slot, slot + 1)
+        )
+        joined = overlay(_decode(*row) for row in sorted(rows))
+        start_ms, end_ms = int(joined.start_ms[0]), int(joined.end_ms[-1])
+        _insert(store, station, start_ms, end_ms, codec.encode(joined), None)
+
+
+def _insert(
+    store: Store, station: int, start_ms: int, end_ms: int, data: bytes, import_id: int | None
+) -> None:
+    store.db.execute(
+        "INSERT INTO blocks VALUES (NULL, ?, ?, ?, ?, ?, ?)",
+        (station, start_ms // SLOT_MS, start_ms, end_ms, import_id, data),
+    )
+
+
+def _range(station: int, start_ms: int, end_ms: int) -> tuple[int, ...]:
+    slots = slots_within(start_ms, end_ms)
+    return station, slots.start - _LOOK_BACK_SLOTS, slots.stop, end_ms, start_ms
+
+
+def _decode(start_ms: int, data: bytes) -> Records:
+    try:
+        return codec.decode(data)
+    except FormatError as error:
+        raise FormatError(
+            f"the stored records from {to_text(start_ms)} are unreadable: {error}; restore a backup"
+        ) from error

@@ -1,0 +1,70 @@
+-- What cannot be made again. Times are Unix milliseconds; a slot is a UTC quarter of an hour.
+
+CREATE TABLE stations (
+    id INTEGER PRIMARY KEY,
+    name TEXT NOT NULL UNIQUE,
+    timezone TEXT NOT NULL,
+    settings TEXT NOT NULL DEFAULT '{}'
+);
+
+CREATE TABLE imports (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    station INTEGER NOT NULL REFERENCES stations,
+    files TEXT NOT NULL,
+    imported_ms INTEGER NOT NULL,
+    start_ms INTEGER NOT NULL,
+    end_ms INTEGER NOT NULL,
+    records INTEGER NOT NULL
+);
+
+-- Raw records, each in the slot in which it starts. Blocks of different origin overlap only
+-- where they agree.
+CREATE TABLE blocks (
+    id INTEGER PRIMARY KEY,
+    station INTEGER NOT NULL REFERENCES stations,
+    slot INTEGER NOT NULL,
+    start_ms INTEGER NOT NULL,
+    end_ms INTEGER NOT NULL,
+    import_id INTEGER REFERENCES imports,
+    data BLOB NOT NULL
+);
+CREATE INDEX blocks_by_time ON blocks (station, slot, start_ms, end_ms, import_id);
+
+-- Good records whose place in time is unknown or taken. They count in no indicator.
+CREATE TABLE unplaced (
+    station INTEGER NOT NULL REFERENCES stations,
+    reason TEXT NOT NULL,
+    start_ms INTEGER NOT NULL,
+    end_ms INTEGER NOT NULL,
+    records INTEGER NOT NULL,
+    data BLOB NOT NULL
+);
+CREATE INDEX unplaced_by_time ON unplaced (station, end_ms, start_ms);
+
+-- The latest messages that could not be read.
+CREATE TABLE rejected (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    received_ms INTEGER NOT NULL,
+    topic TEXT NOT NULL,
+    reason TEXT NOT NULL,
+    payload BLOB NOT NULL
+);
+
+CREATE TABLE counters (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT ROWID;
+
+-- What is derived, and can be made again from the tables above.
+
+-- Slots whose inputs have changed since they were last derived.
+CREATE TABLE stale (
+    station INTEGER NOT NULL,
+    slot INTEGER NOT NULL,
+    PRIMARY KEY (station, slot)
+) WITHOUT ROWID;
+
+CREATE TABLE rollups (
+    station INTEGER NOT NULL,
+    slot INTEGER NOT NULL,
+    totals BLOB NOT NULL,
+    histogram BLOB NOT NULL,
+    PRIMARY KEY (station, slot)
+);

@@ -1,0 +1,53 @@
+"""Slots: the UTC quarters of an hour by which records are stored and rolled up.
+
+Every time zone is a whole number of them from UTC, so one set of rollups serves all zones and
+period schemes.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from aggregator.store.database import Store
+from noisecore.records import Records
+
+SLOT_MS = 900_000
+
+
+def slots_within(start_ms: int, end_ms: int) -> range:
+    """The slots that [start_ms, end_ms) reaches into."""
+    return range(start_ms // SLOT_MS, -(-end_ms // SLOT_MS))
+
+
+def split_by_slot(records: Records) -> Iterator[Records]:
+    if not len(records):
+        return
+    cuts = [0, *(np.flatnonzero(np.diff(records.start_ms // SLOT_MS)) + 1).tolist(), len(records)]
+    for first, stop in zip(cuts, cuts[1:], strict=False):
+        yield records[first:stop]
+
+
+def mark_stale(store: Store, station: int, slots: Iterable[int]) -> None:
+    store.db.executemany(
+        "INSERT OR IGNORE INTO stale VALUES (?, ?)", ((station, slot) for slot in slots)
+    )
+
+
+def stale_stations(store: Store) -> list[int]:
+    sql = "SELECT id FROM stations WHERE EXISTS (SELECT 1 FROM stale WHERE station = stations.id)"
+    return [station for (station,) in store.db.execute(sql)]
+
+
+def is_stale(store: Store, station: int) -> bool:
+    return bool(store.value("SELECT 1 FROM stale WHERE station = ? LIMIT 1", (station,)))
+
+
+def take_stale(store: Store, station: int, most: int) -> range:
+    """Remove and return the earliest run of stale slots. Derive it in the same transaction."""
+    sql = "SELECT slot FROM stale WHERE station = ? ORDER BY slot LIMIT ?"
+    slots = [slot for (slot,) in store.db.execute(sql, (station, most))]
+    if not slots:
+        return range(0)
+    run = range(slots[0], slots[0] + sum(slot == slots[0] + i for i, slot in enumerate(slots)))
+    store.db.execute("DELETE FROM stale WHERE station = ? AND slot < ?", (station, run.stop))
+    return run

@@ -1,0 +1,80 @@
+"""The stations of a store, and the site settings that it remembers for each."""
+
+import json
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+from aggregator.config import Site
+from aggregator.store.database import Store
+from noisecore.config import suggestion, validate
+from noisecore.errors import InputError
+from noisecore.times import DEFAULT_ZONE
+from noisecore.topics import check_station_id
+
+
+@dataclass(frozen=True)
+class Station:
+    #: The key of its rows in the store.
+    key: int
+    id: str
+    zone: ZoneInfo
+    site: Site
+
+    def at(self, site: Site | None) -> "Station":
+        """The station under other settings, which are not stored."""
+        if site is None:
+            return self
+        return replace(self, site=site, zone=ZoneInfo(site.timezone or self.zone.key))
+
+
+def every(store: Store) -> list[Station]:
+    return _select(store, "ORDER BY name")
+
+
+def by_key(store: Store, key: int) -> Station:
+    return _select(store, "WHERE id = ?", key)[0]
+
+
+def find(store: Store, station_id: str) -> Station | None:
+    return next(iter(_select(store, "WHERE name = ?", station_id)), None)
+
+
+def get(store: Store, station_id: str) -> Station:
+    if station := find(store, check_station_id(station_id)):
+        return station
+    known = [station.id for station in every(store)]
+    hint = suggestion(station_id, known[:50]) if known else "it has no stations yet"
+    raise InputError(f"no station {station_id!r} in {store.data_dir}; {hint}")
+
+
+def ensure(
+    store: Store, station_id: str, zone_name: str | None = None, site: Site | None = None
+) -> Station:
+    """The station, added if it is new. It keeps its first zone unless `site` states another."""
+    stated_zone = site.timezone if site else None
+    with store.writing():
+        store.db.execute(
+            "INSERT OR IGNORE INTO stations (name, timezone) VALUES (?, ?)",
+            (check_station_id(station_id), stated_zone or zone_name or DEFAULT_ZONE),
+        )
+        station = get(store, station_id)
+        if site is not None and site != station.site:
+            station = station.at(site)
+            store.db.execute(
+                "UPDATE stations SET timezone = ?, settings = ? WHERE id = ?",
+                (station.zone.key, site.model_dump_json(exclude_defaults=True), station.key),
+            )
+    return station
+
+
+def _select(store: Store, clause: str, *parameters: object) -> list[Station]:
+    rows = store.db.execute(
+        f"SELECT id, name, timezone, settings FROM stations {clause}", parameters
+    )
+    return [Station(key, name, ZoneInfo(zone), _site(text)) for key, name, zone, text in rows]
+
+
+@lru_cache(maxsize=4096)
+def _site(settings: str) -> Site:
+    return validate(Site, json.loads(settings), "the stored site settings")

@@ -1,0 +1,97 @@
+"""Records as compressed bytes: the block that is spooled, sent and stored (docs/protocol.md)."""
+
+import struct
+
+import numpy as np
+import zstandard
+
+from noisecore.columns import METER_COLUMNS, VALID_NAME
+from noisecore.errors import FormatError
+from noisecore.records import Records
+from noisecore.times import LATEST_MS
+
+MAX_COLUMNS = 512
+MAX_BLOCK_BYTES = 32 * 2**20
+
+# Rows, the column set, and the length of the names of further columns.
+_HEADER = struct.Struct("<IBH")
+_COLUMN_SETS: dict[int, tuple[str, ...]] = {0: (), 1: METER_COLUMNS}
+_TIMING_BYTES_PER_ROW = 14
+# From this size a table of its own for each part of the block pays for itself.
+_LARGE_BYTES = 8192
+
+
+def encode(records: Records) -> bytes:
+    column_set = int(records.names[: len(METER_COLUMNS)] == METER_COLUMNS)
+    names = ",".join(records.names[len(_COLUMN_SETS[column_set]) :]).encode("ascii")
+    gaps_ms = records.start_ms.copy()
+    gaps_ms[1:] -= records.end_ms[:-1]
+    changes = np.diff(np.ascontiguousarray(records.codes.T), axis=1, prepend=np.int16(0))
+    folded = ((changes << 1) ^ (changes >> 15)).view(np.uint16)
+    head = b"".join(
+        [
+            _HEADER.pack(len(records), column_set, len(names)),
+            names,
+            gaps_ms.astype("<i8").tobytes(),
+            records.duration_ms.astype("<u4").tobytes(),
+            records.flags.astype("<u2").tobytes(),
+        ]
+    )
+    parts = [head, (folded >> 8).astype(np.uint8).tobytes(), folded.astype(np.uint8).tobytes()]
+    size = sum(map(len, parts))
+    compressor = zstandard.ZstdCompressor(level=1, write_checksum=True).compressobj(size)
+    output = []
+    for part in parts:
+        output.append(compressor.compress(part))
+        if part is not head or size >= _LARGE_BYTES:
+            output.append(compressor.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK))
+    return b"".join([*output, compressor.flush()])
+
+
+def decode(block: bytes, *, max_bytes: int = MAX_BLOCK_BYTES) -> Records:
+    """Raises FormatError for anything but a whole, undamaged block of orderly records."""
+    data = _inflate(block, max_bytes)
+    rows, column_set, names_size = _HEADER.unpack_from(data)
+    offset = _HEADER.size + names_size
+    names = _names(column_set, data[_HEADER.size : offset])
+    if len(data) != offset + rows * (_TIMING_BYTES_PER_ROW + 2 * len(names)):
+        raise FormatError("the block's length does not match its rows and columns")
+    gaps_ms = np.frombuffer(data, "<i8", rows, offset)
+    duration_ms = np.frombuffer(data, "<u4", rows, offset + 8 * rows).astype(np.int64)
+    flags = np.frombuffer(data, "<u2", rows, offset + 12 * rows).astype(np.uint16)
+    planes = np.frombuffer(data, np.uint8, offset=offset + _TIMING_BYTES_PER_ROW * rows)
+    high, low = planes.reshape(2, len(names), rows)
+    folded = (high.astype(np.uint16) << 8) | low
+    changes = ((folded >> 1) ^ -(folded & 1)).view(np.int16)
+    codes = np.cumsum(changes, axis=1, dtype=np.int16).T
+    end_ms = np.cumsum(gaps_ms + duration_ms)
+    records = Records(end_ms - duration_ms, duration_ms, flags, names, codes)
+    if rows and not (gaps_ms.min() >= 0 and max(gaps_ms.max(), end_ms[-1]) <= LATEST_MS):
+        raise FormatError("records overlap, or lie outside the years 1970 to 2099")
+    if not records.is_orderly():
+        raise FormatError("a record's duration is not between 1 ms and 1 h")
+    return records
+
+
+def _inflate(block: bytes, max_bytes: int) -> bytes:
+    try:
+        size = zstandard.frame_content_size(block)
+        if not _HEADER.size <= size <= max_bytes:
+            raise FormatError(f"the block does not declare a size of at most {max_bytes} bytes")
+        return zstandard.ZstdDecompressor().decompress(block, allow_extra_data=False)
+    except zstandard.ZstdError as error:
+        raise FormatError(f"the block is damaged ({error})") from error
+
+
+def _names(column_set: int, further: bytes) -> tuple[str, ...]:
+    if column_set not in _COLUMN_SETS:
+        raise FormatError(f"column set {column_set} is unknown; upgrade noisewatch here")
+    if not further:
+        return _COLUMN_SETS[column_set]
+    extra = tuple(further.decode("latin-1").split(","))
+    names = _COLUMN_SETS[column_set] + extra
+    if len(names) > MAX_COLUMNS:
+        raise FormatError(f"more than {MAX_COLUMNS} columns")
+    if len(set(names)) < len(names) or not all(VALID_NAME.fullmatch(name) for name in extra):
+        raise FormatError("a column's name is repeated or not valid")
+    return names

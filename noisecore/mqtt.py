@@ -1,0 +1,124 @@
+"""A connection to the broker that mends itself and hands messages over in a queue."""
+
+import logging
+import queue
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from paho.mqtt.client import Client, ConnectFlags, DisconnectFlags, MQTTMessage
+from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode, MQTTProtocolVersion
+from paho.mqtt.reasoncodes import ReasonCode
+
+from noisecore.config import MqttTable
+from noisecore.wire import MAX_MESSAGE_BYTES
+
+log = logging.getLogger(__name__)
+
+_KEEPALIVE_S = 30
+_INBOX_MESSAGES = 4000
+
+
+@dataclass(frozen=True)
+class Message:
+    topic: str
+    #: Cut one byte past the size limit, which is enough to refuse it.
+    payload: bytes
+
+
+class Connection:
+    """The callbacks only note and queue, because an exception in one would end paho's thread."""
+
+    def __init__(self, settings: MqttTable, name: str, subscriptions: Sequence[str]) -> None:
+        self._settings = settings
+        self._subscriptions = list(subscriptions)
+        self._inbox: queue.Queue[Message] = queue.Queue(_INBOX_MESSAGES)
+        #: Connected, and subscribed.
+        self.ready = False
+        #: Counts the times that it has become ready.
+        self.sessions = 0
+        #: Why it is not ready, once that is known.
+        self.problem: str | None = None
+        #: Messages that found the inbox full. Their senders get no receipt, and send them again.
+        self.overflows = 0
+        # A random part keeps two processes of one name from evicting each other.
+        self._client = Client(
+            CallbackAPIVersion.VERSION2,
+            client_id=f"{name}-{secrets.token_hex(4)}",
+            protocol=MQTTProtocolVersion.MQTTv311,
+        )
+        self._client.suppress_exceptions = True
+        self._client.reconnect_delay_set(1, 15)
+        self._client.on_connect = self._on_connect
+        self._client.on_connect_fail = self._on_connect_fail
+        self._client.on_subscribe = self._on_subscribe
+        self._client.on_disconnect = self._on_disconnect
+        self._client.on_message = self._on_message
+
+    def __enter__(self) -> "Connection":
+        self._client.connect_async(self._settings.host, self._settings.port, _KEEPALIVE_S)
+        self._client.loop_start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._client.on_disconnect = None
+        self._client.disconnect()
+        self._client.loop_stop()
+
+    def publish(self, topic: str, payload: bytes, *, retain: bool = False) -> bool:
+        """Send at QoS 0, or not at all while offline: receipts, not the broker, prove delivery."""
+        if not self.ready:
+            return False
+        sent = self._client.publish(topic, payload, retain=retain)
+        return sent.rc == MQTTErrorCode.MQTT_ERR_SUCCESS
+
+    def receive(self, timeout_s: float = 0.0, most: int = 500) -> list[Message]:
+        """The waiting messages, after waiting up to `timeout_s` for the first."""
+        messages: list[Message] = []
+        try:
+            while len(messages) < most:
+                messages.append(self._inbox.get(timeout_s > 0 and not messages, timeout_s))
+        except queue.Empty:
+            pass
+        return messages
+
+    def _on_connect(
+        self, client: Client, _data: Any, _flags: ConnectFlags, reason: ReasonCode, _props: Any
+    ) -> None:
+        if reason.is_failure:
+            self._report(f"refused the connection ({reason})")
+        else:
+            client.subscribe([(topic, 0) for topic in self._subscriptions])
+
+    def _on_subscribe(
+        self, _client: Client, _data: Any, _mid: int, reasons: list[ReasonCode], _props: Any
+    ) -> None:
+        for topic, reason in zip(self._subscriptions, reasons, strict=False):
+            if reason.is_failure:
+                log.error("the broker refuses a subscription to %s; check its ACL", topic)
+        self.sessions += 1
+        self.ready, self.problem = True, None
+        log.info("connected to the broker at %s:%d", self._settings.host, self._settings.port)
+
+    def _on_connect_fail(self, _client: Client, _data: Any) -> None:
+        self._report("cannot be reached")
+
+    def _on_disconnect(
+        self, _client: Client, _data: Any, _flags: DisconnectFlags, _reason: ReasonCode, _props: Any
+    ) -> None:
+        self.ready = False
+        if self.problem is None:
+            self._report("closed the connection")
+
+    def _on_message(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
+        try:
+            self._inbox.put_nowait(Message(message.topic, message.payload[: MAX_MESSAGE_BYTES + 1]))
+        except queue.Full:
+            self.overflows += 1
+
+    def _report(self, problem: str) -> None:
+        problem = f"the broker at {self._settings.host}:{self._settings.port} {problem}"
+        if problem != self.problem:
+            log.warning("%s; trying again", problem)
+        self.problem = problem

@@ -1,0 +1,3 @@
+from noisewatch.cli.main import main
+
+main()

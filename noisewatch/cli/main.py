@@ -1,0 +1,60 @@
+"""The `noisewatch` command: its subcommands, and the one place where errors become messages."""
+
+import os
+import sqlite3
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from noisecore.errors import NoisewatchError
+from noisewatch.cli import measure
+from noisewatch.cli.output import say
+
+#: Optional libraries, and the extra that brings each.
+_EXTRAS = {"polars": "aggregator"}
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+app.command()(measure.measure)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"noisewatch {version('noisewatch')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Long-term environmental noise monitoring, from the microphone to Lden."""
+
+
+def main() -> None:
+    try:
+        app(prog_name="noisewatch")
+    except NoisewatchError as error:
+        _fail(str(error))
+    except ModuleNotFoundError as error:
+        if error.name not in _EXTRAS:
+            raise
+        extra = _EXTRAS[error.name]
+        _fail(f"this needs the '{extra}' extra: in the source folder, pip install '.[{extra}]'")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except sqlite3.DatabaseError as error:
+        _fail(f"the database cannot be used: {error}. Check the disk and the folder's permissions.")
+
+
+def _fail(message: str) -> NoReturn:
+    say(f"Error: {message}")
+    sys.exit(1)

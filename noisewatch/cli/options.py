@@ -1,0 +1,54 @@
+"""Options that several commands share."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def finite(value: float | None) -> float | None:
+    if value is not None and not math.isfinite(value):
+        raise typer.BadParameter("must be a number")
+    return value
+
+
+FULL_SCALE = typer.Option(
+    min=0,
+    max=200,
+    callback=finite,
+    help="The level of a sample of value 1.0, in dB re 20 uPa: 93.98 for a file in pascals.",
+)
+
+ChannelOption = Annotated[
+    int | None, typer.Option(min=1, help="The channel to measure, counting from 1.")
+]
+ConfigOption = Annotated[Path, typer.Option("--config", help="The TOML configuration file.")]
+SiteConfigOption = Annotated[
+    Path | None, typer.Option("--config", help="A configuration file with the site's settings.")
+]
+DataOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--data",
+        envvar="NOISEWATCH_DATA",
+        help="The data folder. Default: the config's, or ./noisewatch-data.",
+    ),
+]
+StationOption = Annotated[str, typer.Option("--station", help="The station's id.")]
+FromOption = Annotated[
+    str | None, typer.Option("--from", help="The first local date, or an instant.")
+]
+ToOption = Annotated[
+    str | None, typer.Option("--to", help="The last local date (included), or an instant.")
+]
+CoverageOption = Annotated[
+    float | None,
+    typer.Option(
+        "--min-coverage",
+        min=0,
+        max=1,
+        callback=finite,
+        help="The share of a period that must be valid for it to count. Default: 0.7.",
+    ),
+]

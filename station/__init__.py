@@ -1,0 +1,1 @@
+"""The station measures: capture, meter, spool and uplink."""

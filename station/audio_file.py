@@ -1,0 +1,103 @@
+"""Audio files, read a second at a time."""
+
+import logging
+import struct
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from noisecore.arrays import Floats
+from noisecore.errors import InputError
+from noisecore.records import Records
+from station.meter.meter import MAX_RATE_HZ, MIN_RATE_HZ, Meter
+from station.meter.screening import Screening
+from station.meter.stream import SHORTEST_MS, RecordStream
+
+log = logging.getLogger(__name__)
+
+_UNBOUNDED_SUBTYPES = ("FLOAT", "DOUBLE", "VORBIS", "OPUS", "MPEG")
+
+
+def is_audio(path: Path) -> bool:
+    """Whether the file begins as audio does, whatever its name says."""
+    with path.open("rb") as file:
+        head = file.read(4)
+    magic = (b"RIFF", b"RF64", b"BW64", b"riff", b"fLaC", b"OggS", b"FORM", b"caff", b".snd")
+    return head in magic or path.suffix.lower() in (".wav", ".flac", ".ogg", ".mp3")
+
+
+class AudioFile:
+    """One channel of a recording. Channels count from 1."""
+
+    def __init__(self, path: Path, channel: int | None = None) -> None:
+        if not path.is_file():
+            raise InputError(f"{path}: no such file; check the path")
+        try:
+            info = soundfile.info(path)
+        except (soundfile.LibsndfileError, TypeError) as error:
+            raise InputError(
+                f"{path}: not readable as audio ({getattr(error, 'error_string', error)});"
+                " use WAV, FLAC, Ogg or MP3"
+            ) from error
+        self.path = path
+        self.rate_hz: int = info.samplerate
+        self.duration_s: float = info.duration
+        self.clips_at_full_scale = not info.subtype.startswith(_UNBOUNDED_SUBTYPES)
+        self._channel = channel or 1
+        if self.duration_s * 1000 < SHORTEST_MS:
+            raise InputError(f"{path}: the file holds less than {SHORTEST_MS} ms of sound")
+        if not MIN_RATE_HZ <= self.rate_hz <= MAX_RATE_HZ:
+            raise InputError(
+                f"{path}: its sample rate of {self.rate_hz} Hz is outside {MIN_RATE_HZ} to"
+                f" {MAX_RATE_HZ} Hz; resample it to 48000 Hz"
+            )
+        if self._channel > info.channels:
+            raise InputError(f"{path}: no channel {channel}; the file has {info.channels}")
+        if channel is None and info.channels > 1:
+            log.warning("%s has %d channels; measuring channel 1", path, info.channels)
+        if self.rate_hz < 44100:
+            log.warning("%s holds nothing above %g kHz", path, self.rate_hz / 2000)
+        if _is_cut_short(path):
+            log.warning("%s is shorter than its header says; measuring what is there", path)
+
+    def seconds(self) -> Iterator[Floats]:
+        """Blocks of one second; the last may be shorter."""
+        position_s = 0
+        try:
+            with soundfile.SoundFile(self.path) as file:
+                while len(block := file.read(self.rate_hz, always_2d=True)):
+                    samples = block[:, self._channel - 1]
+                    if not np.abs(samples).max() < 1e12:
+                        raise InputError(
+                            f"{self.path}: second {position_s} holds samples that are not finite"
+                            " numbers; cut that part out"
+                        )
+                    yield samples
+                    position_s += 1
+        except soundfile.LibsndfileError as error:
+            raise InputError(
+                f"{self.path}: damaged after {position_s} s ({error.error_string});"
+                " copy the file again, or cut it there"
+            ) from error
+
+    def records(
+        self, full_scale_db: float, start_ms: int = 0, *, shortest_ms: int = SHORTEST_MS
+    ) -> Iterator[Records]:
+        """The file's seconds, and what is left at its end if that lasts `shortest_ms`."""
+        stream = RecordStream(
+            Meter(self.rate_hz, full_scale_db), Screening(self.clips_at_full_scale), start_ms
+        )
+        for samples in self.seconds():
+            if len(records := stream.feed(samples)):
+                yield records
+        if len(last := stream.finish()) and last.duration_ms[0] >= shortest_ms:
+            yield last
+
+
+def _is_cut_short(path: Path) -> bool:
+    with path.open("rb") as file:
+        magic, size = struct.unpack("<4sI", file.read(8))
+    # Writers to a pipe leave the size at its largest.
+    return bool(magic == b"RIFF" and path.stat().st_size < size < 0x7FFF0000)

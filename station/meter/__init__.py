@@ -1,0 +1,1 @@
+"""The sound level meter: samples in, one record a second out."""
