@@ -5,6 +5,7 @@ import sqlite3
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from contextlib import ExitStack
 
 from aggregator import derive
@@ -24,7 +25,10 @@ _DERIVE_EVERY_S = 30.0
 _DERIVE_SLICE_S = 0.1
 
 
-def run(config: AggregatorConfig, stop: threading.Event) -> None:
+def run(
+    config: AggregatorConfig, stop: threading.Event, on_ready: Callable[[], None] = lambda: None
+) -> None:
+    """Serve until `stop` is set. `on_ready` is called once messages can be received."""
     with ExitStack() as stack:
         store = stack.enter_context(Store(config.aggregator.data_dir, create=True, wait_s=5))
         for station in stations.every(store):
@@ -37,6 +41,9 @@ def run(config: AggregatorConfig, stop: threading.Event) -> None:
         connection = stack.enter_context(Connection(config.mqtt, "aggregator", subscriptions))
         log.info("storing in %s", store.path)
         service = _Service(config, store, connection)
+        while not stop.is_set() and not connection.ready:
+            service.step()
+        on_ready()
         while not stop.is_set():
             service.step()
 

@@ -26,7 +26,8 @@ def encode(records: Records) -> bytes:
     names = ",".join(records.names[len(_COLUMN_SETS[column_set]) :]).encode("ascii")
     gaps_ms = records.start_ms.copy()
     gaps_ms[1:] -= records.end_ms[:-1]
-    changes = np.diff(np.ascontiguousarray(records.codes.T), axis=1, prepend=np.int16(0))
+    changes = records.codes.T.copy()
+    changes[:, 1:] -= records.codes.T[:, :-1]
     folded = ((changes << 1) ^ (changes >> 15)).view(np.uint16)
     head = b"".join(
         [

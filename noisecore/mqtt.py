@@ -112,8 +112,9 @@ class Connection:
             self._report("closed the connection")
 
     def _on_message(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
+        payload = bytes(message.payload[: MAX_MESSAGE_BYTES + 1])
         try:
-            self._inbox.put_nowait(Message(message.topic, message.payload[: MAX_MESSAGE_BYTES + 1]))
+            self._inbox.put_nowait(Message(message.topic, payload))
         except queue.Full:
             self.overflows += 1
 

@@ -1,6 +1,7 @@
 """Instants are Unix milliseconds; time zones matter only where people read or write them."""
 
 import difflib
+import re
 from datetime import UTC, datetime, timedelta, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
@@ -70,3 +71,15 @@ def parse_instant(text: str, zone: tzinfo, what: str) -> int:
             f"{what}: {text!r} is not a time; write it as 2025-06-01T14:30:00 or, with an offset,"
             " 2025-06-01T14:30:00+02:00"
         ) from None
+
+
+def parse_duration_ms(text: str) -> int | None:
+    """From `100ms`, `1.5 s`, `15min`, `1h`, `00:01:00` or a number of seconds."""
+    text = text.strip().lower().replace(",", ".")
+    if clock := re.fullmatch(r"(\d{1,4}):(\d\d):(\d\d(?:\.\d+)?)", text):
+        return round(((int(clock[1]) * 60 + int(clock[2])) * 60 + float(clock[3])) * 1000)
+    number = re.fullmatch(r"(\d{1,9}(?:\.\d+)?) ?(ms|s|sec\w*|m|min\w*|h|hours?|)", text)
+    if not number:
+        return None
+    unit_ms = 1 if number[2] == "ms" else {"m": MINUTE_MS, "h": HOUR_MS}.get(number[2][:1], 1000)
+    return round(float(number[1]) * unit_ms)

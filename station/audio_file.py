@@ -20,14 +20,6 @@ log = logging.getLogger(__name__)
 _UNBOUNDED_SUBTYPES = ("FLOAT", "DOUBLE", "VORBIS", "OPUS", "MPEG")
 
 
-def is_audio(path: Path) -> bool:
-    """Whether the file begins as audio does, whatever its name says."""
-    with path.open("rb") as file:
-        head = file.read(4)
-    magic = (b"RIFF", b"RF64", b"BW64", b"riff", b"fLaC", b"OggS", b"FORM", b"caff", b".snd")
-    return head in magic or path.suffix.lower() in (".wav", ".flac", ".ogg", ".mp3")
-
-
 class AudioFile:
     """One channel of a recording. Channels count from 1."""
 

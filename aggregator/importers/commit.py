@@ -13,7 +13,7 @@ import numpy as np
 from aggregator import derive
 from aggregator.config import Site
 from aggregator.store import blocks, stations
-from aggregator.store.database import Store
+from aggregator.store.database import FILE_NAME, Store
 from aggregator.store.overlay import compare, overlay
 from aggregator.store.slots import SLOT_MS, split_by_slot
 from noisecore import codec
@@ -72,10 +72,20 @@ class Staging:
                         "INSERT INTO imports VALUES (NULL, ?, ?, ?, ?, ?, ?) RETURNING id",
                         (station.key, "\n".join(self.files), _now_ms(), start_ms, end_ms, total),
                     )
-                    for row in self._db.execute("SELECT start_ms, end_ms, data FROM blocks"):
-                        blocks.add_encoded(store, station.key, *row, import_id=import_id)
+                    staged = self._db.execute("SELECT start_ms, end_ms, data FROM blocks")
+                    for first_ms, last_ms, data in staged:
+                        blocks.add_encoded(store, station.key, first_ms, last_ms, data, import_id)
             derive.refresh(store, station)
         return Outcome(import_id, total, new)
+
+    def completes(self, data_dir: Path, station_id: str) -> bool:
+        """Whether the station has records from the same time, to which these could add columns."""
+        if not (data_dir / FILE_NAME).is_file():
+            return False
+        span_ms = self._db.execute("SELECT min(start_ms), max(end_ms) FROM blocks").fetchone()
+        with Store(data_dir) as store:
+            station = stations.find(store, station_id)
+            return station is not None and blocks.holds(store, station.key, *span_ms)
 
     def count_new(self, store: Store, station: int) -> int:
         """How many records add to the store. Raises if any contradicts it."""

@@ -121,6 +121,7 @@ class _Table:
         self._close_row()
         totals = self._totals
         parts_db = mean_level(self._exposure, self._counted_ms)
+        day_db, evening_db, night_db = parts_db.T
         lengths_ms = np.zeros_like(self._counted_ms)
         rows, periods = self._locate(self._cuts_ms[:-1])
         np.add.at(lengths_ms, (rows, periods % 3), np.diff(self._cuts_ms))
@@ -130,7 +131,7 @@ class _Table:
         numbers = {
             "LAeq": mean_level(totals["exposure"], totals["valid_ms"]),
             **{f"L{period}": parts_db[:, index] for index, period in enumerate(PERIODS)},
-            "Lden": lden(*parts_db.T[:3], hours=self._calendar.scheme.hours),
+            "Lden": lden(day_db, evening_db, night_db, self._calendar.scheme.hours),
             "LAFmax": totals["LAFmax"],
             "LAFmin": totals["LAFmin"],
             **{f"L{n}": self._percentiles_db[:, index] for index, n in enumerate(PERCENTS)},

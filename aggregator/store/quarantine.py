@@ -2,7 +2,7 @@
 
 from aggregator.store.database import Store
 from aggregator.store.overlay import compare
-from noisecore import codec, wire
+from noisecore import codec
 from noisecore.records import Records
 
 #: Rejected messages are all counted, but only this many are kept, so that they cannot fill a disk.
@@ -33,7 +33,9 @@ def reject(store: Store, received_ms: int, topic: str, reason: str, payload: byt
 
 def rejected(store: Store) -> list[tuple[int, str, str]]:
     """The time, topic and reason of each kept message, oldest first."""
-    return store.db.execute("SELECT received_ms, topic, reason FROM rejected ORDER BY id").fetchall()
+    return store.db.execute(
+        "SELECT received_ms, topic, reason FROM rejected ORDER BY id"
+    ).fetchall()
 
 
 def keep_unplaced(store: Store, station: int, records: Records, reason: str) -> int:

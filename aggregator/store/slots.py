@@ -5,6 +5,7 @@ period schemes.
 """
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,7 +24,7 @@ def split_by_slot(records: Records) -> Iterator[Records]:
     if not len(records):
         return
     cuts = [0, *(np.flatnonzero(np.diff(records.start_ms // SLOT_MS)) + 1).tolist(), len(records)]
-    for first, stop in zip(cuts, cuts[1:], strict=False):
+    for first, stop in pairwise(cuts):
         yield records[first:stop]
 
 

@@ -78,3 +78,14 @@ def _select(store: Store, clause: str, *parameters: object) -> list[Station]:
 @lru_cache(maxsize=4096)
 def _site(settings: str) -> Site:
     return validate(Site, json.loads(settings), "the stored site settings")
+
+
+def remove(store: Store, station: Station) -> None:
+    """Erase the station and all that it has. Only the demo does this, to its own."""
+    tables = store.db.execute(
+        "SELECT m.name FROM sqlite_schema m, pragma_table_info(m.name) c"
+        " WHERE m.type = 'table' AND c.name = 'station'"
+    )
+    for (table,) in tables.fetchall():
+        store.db.execute(f"DELETE FROM {table} WHERE station = ?", (station.key,))
+    store.db.execute("DELETE FROM stations WHERE id = ?", (station.key,))

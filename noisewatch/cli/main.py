@@ -1,5 +1,6 @@
 """The `noisewatch` command: its subcommands, and the one place where errors become messages."""
 
+import logging
 import os
 import sqlite3
 import sys
@@ -8,16 +9,24 @@ from typing import Annotated, NoReturn
 import typer
 
 from noisecore.errors import NoisewatchError
-from noisewatch.cli import measure
+from noisewatch.cli import aggregator, demo, importing, levels, measure, station
 from noisewatch.cli.output import say
 
 #: Optional libraries, and the extra that brings each.
 _EXTRAS = {"polars": "aggregator"}
 
 app = typer.Typer(
-    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
 )
+app.command()(demo.demo)
+app.add_typer(station.app, name="station")
+app.add_typer(aggregator.app, name="aggregator")
 app.command()(measure.measure)
+app.command("import")(importing.import_files)
+app.command()(levels.levels)
 
 
 def _show_version(wanted: bool) -> None:
@@ -38,6 +47,7 @@ def _root(
 
 
 def main() -> None:
+    logging.basicConfig(format="Warning: %(message)s")
     try:
         app(prog_name="noisewatch")
     except NoisewatchError as error:

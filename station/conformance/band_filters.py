@@ -52,14 +52,16 @@ def band_filters(bench: Bench) -> Iterator[Reading]:
     """Every band hears every tone from 3 Hz to half the rate, which takes in all aliases."""
     steps = np.arange(5 * _TONES_PER_BAND, 10 * _TONES_PER_BAND * np.log10(0.499 * bench.rate_hz))
     tones_hz = 10 ** (steps / (10 * _TONES_PER_BAND))
-    held = np.flatnonzero(EXACT_HZ * EDGE_RATIO < 0.47 * bench.rate_hz)
+    held = np.flatnonzero(0.47 * bench.rate_hz > EXACT_HZ * EDGE_RATIO)
     attenuations_db = attenuation_db(bench, tones_hz)[:, held]
     for band, attenuations in zip(held, attenuations_db.T, strict=True):
         name = f"{NOMINAL_HZ[band]:g} Hz band"
         for tone_hz, attenuation in zip(tones_hz, attenuations, strict=True):
             least_db, greatest_db = mask_db(tone_hz / EXACT_HZ[band])
             test = "Band mask, pass band" if np.isfinite(greatest_db) else "Band mask, stop band"
-            yield Reading(test, f"{tone_hz:.5g} Hz in the {name}", attenuation, least_db, greatest_db)
+            yield Reading(
+                test, f"{tone_hz:.5g} Hz in the {name}", attenuation, least_db, greatest_db
+            )
         width_db = 10 * np.log10(to_energy(-attenuations).sum() / _TONES_PER_BAND)
         yield Reading("Effective bandwidth", name, width_db, -0.4, 0.4)
     for tone_hz, sum_db in zip(tones_hz, energy_sum(-attenuations_db, axis=1), strict=True):

@@ -34,7 +34,7 @@ def tonebursts(bench: Bench) -> Iterator[Reading]:
         case = f"{burst_ms:g} ms"
         burst = bench.tone(4000, burst_ms / 1000)
         levels = bench.play(bench.silence(0.95), burst, bench.silence(0.1))
-        error_db = np.nanmax(levels["LAFmax"]) - steady_db - fast_db
+        error_db = float(np.nanmax(levels["LAFmax"])) - steady_db - fast_db
         yield Reading("Toneburst, Fast", case, error_db, lower, upper)
         error_db = float(energy_sum(levels["LAeq"])) - steady_db - exposure_db
         yield Reading("Toneburst, exposure", case, error_db, lower, upper)

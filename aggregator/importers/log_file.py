@@ -1,0 +1,190 @@
+"""A meter's log as records, with an account of how it was understood."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from aggregator.importers.intervals import RUN, Position, durations_ms, usual_step_ms
+from aggregator.importers.log_columns import choose_columns
+from aggregator.importers.log_rows import RowParser, Timing
+from aggregator.importers.plausibility import Plausibility
+from aggregator.importers.time_order import Rows, TimeOrder
+from aggregator.importers.timing import find_timing, stated_interval_ms
+from aggregator.tables.table import Table
+from aggregator.tables.time_columns import TimeOptions
+from noisecore.arrays import Ints
+from noisecore.errors import InputError
+from noisecore.flags import Flag
+from noisecore.records import MAX_DURATION_MS, MISSING, Records
+from noisecore.times import to_text
+
+
+@dataclass(frozen=True)
+class LogOptions:
+    """Each overrides a guess."""
+
+    time: TimeOptions
+    #: From a column of the record, or `time`, `end` or `duration`, to a column of the file.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    interval_ms: int | None = None
+    position: Position | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    #: Leave out of the indicators the rows that the log marks as excluded or paused.
+    exclude_marked: bool = False
+
+
+class LogFile:
+    def __init__(self, path: Path, options: LogOptions) -> None:
+        self._options = options
+        self.table = Table(path, encoding=options.encoding, separator=options.separator)
+        timing_keys = ("time", "end", "duration")
+        self.columns = choose_columns(
+            self.table, {k: v for k, v in options.columns.items() if k not in timing_keys}
+        )
+        if not self.columns.levels:
+            raise InputError(
+                f"{self.table.origin}: no LAeq column among {self.table.listing()};"
+                " name it with --column LAeq=NAME"
+            )
+        self.timing: Timing
+        self.timing, position = find_timing(self.table, options.time, options.columns)
+        self.position = options.position or position
+        self._parser = RowParser(self.timing, self.columns)
+        self._plausibility = Plausibility()
+        # These are known once `records` has been read to its end.
+        self.skipped = self._parser.skipped
+        self.rows_used = 0
+        self._rows_marked = 0
+        self.span_ms: tuple[int, int] | None = None
+        self.intervals_ms: Counter[int] = Counter()
+
+    @property
+    def has_laeq(self) -> bool:
+        return "LAeq" in self.columns.levels
+
+    def records(self, progress: Callable[[float], None] = lambda _: None) -> Iterator[Records]:
+        with closing(TimeOrder()) as ordered:
+            for chunk in self.table.chunks(self._parser.table_columns):
+                ordered.add(self._parser.parse(chunk))
+                progress(chunk.progress / 2)
+            if self.timing.stamp.has_hour_24 and not self._options.position and not self.timing.end:
+                self.position = Position.END
+            done = 0
+            for records in self._timed(ordered):
+                done += len(records)
+                progress(0.5 + done / ordered.rows / 2)
+                if len(used := self._account(records)):
+                    yield used
+        if not self.rows_used:
+            raise InputError(f"{self.table.origin}: none of its rows has a time and a level")
+
+    def warnings(self) -> list[str]:
+        found = [*self.columns.warnings, *self._plausibility.warnings()]
+        if self._rows_marked and not self._options.exclude_marked:
+            found.append(
+                f"{self._rows_marked} rows are marked as excluded or paused, and still count;"
+                " to leave them out, import it again with --exclude-marked"
+            )
+        if count := self._parser.impossible_values:
+            found.append(f"{count} values that no sound can have are taken as missing")
+        for change_ms in self.timing.stamp.local_time.changes_without_repeat():
+            found.append(
+                f"the hour that repeats on {to_text(change_ms)[:10]} appears once, and is taken as"
+                " summer time. If the logger's clock ignores summer time, use --utc-offset"
+            )
+        return found
+
+    def _timed(self, ordered: TimeOrder) -> Iterator[Records]:
+        """Rows at the edge of a chunk wait for the next, since neighbours decide their length."""
+        carried: Rows | None = None
+        done = 0
+        for chunk in ordered:
+            rows = self._without_repeats(chunk)
+            rows = rows if carried is None else np.concatenate([carried, rows])
+            ready = len(rows) - 2 * RUN
+            if ready > done + 2 * RUN:
+                yield self._to_records(rows)[done:ready]
+                rows, done = rows[ready - 2 * RUN :], 2 * RUN
+            carried = rows
+        if carried is not None and len(carried):
+            yield self._to_records(carried)[done:]
+
+    def _without_repeats(self, rows: Rows) -> Rows:
+        same = np.flatnonzero(rows["stamp_ms"][1:] == rows["stamp_ms"][:-1])
+        if not len(same):
+            return rows
+        # Rows that only say "Run" or "Stop" share their time with a row of levels.
+        is_empty = (rows["codes"] == MISSING).all(axis=1)
+        is_empty &= np.isin(rows["stamp_ms"], rows["stamp_ms"][same])
+        self.skipped["without levels"] += int(is_empty.sum())
+        rows = rows[~is_empty]
+        same = np.flatnonzero(rows["stamp_ms"][1:] == rows["stamp_ms"][:-1])
+        differs = (rows["codes"][same] != rows["codes"][same + 1]).any(axis=1)
+        if differs.any():
+            first, second = rows[same[np.argmax(differs)] :][:2]
+            raise InputError(
+                f"{self.table.origin}: {'' if self.has_laeq else 'it has no LAeq column, and '}"
+                f"lines {first['line']} and {second['line']} have the same time stamp but"
+                f" different levels ({int(differs.sum())} repeated stamps). If a spreadsheet"
+                " dropped the seconds, export it again with them; if it holds several sites,"
+                " import one at a time"
+            )
+        self.skipped["repeated"] += len(same)
+        return np.delete(rows, same + 1)
+
+    def _to_records(self, rows: Rows) -> Records:
+        stamps_ms = rows["stamp_ms"].astype(np.int64)
+        stated_ms = rows["duration_ms"].astype(np.int64)
+        fixed_ms = self._options.interval_ms
+        if fixed_ms or not stated_ms.all():
+            usual_ms = fixed_ms or self._usual_ms(stamps_ms, stated_ms)
+            guessed_ms = durations_ms(stamps_ms, self.position, usual_ms, fixed=bool(fixed_ms))
+            stated_ms = guessed_ms if fixed_ms else np.where(stated_ms, stated_ms, guessed_ms)
+        before = {Position.START: 0, Position.MIDDLE: 1, Position.END: 2}[self.position]
+        start_ms = stamps_ms - stated_ms * before // 2
+        # Rounded stamps may make a row reach a little into the next.
+        excess_ms = np.append(start_ms[:-1] + stated_ms[:-1] - start_ms[1:], 0).clip(0)
+        overlaps = (excess_ms > np.maximum(stated_ms // 4, 1000)) | (excess_ms >= stated_ms)
+        if overlaps.any():
+            raise InputError(
+                f"{self.table.origin}, line {rows['line'][np.argmax(overlaps)]}: its interval"
+                " overlaps the next row's. Remove summary rows, or set --interval"
+            )
+        names = tuple(self.columns.levels)
+        flags = rows["flags"].astype(np.uint16)
+        return Records(start_ms, stated_ms - excess_ms, flags, names, rows["codes"].copy())
+
+    def _usual_ms(self, stamps_ms: Ints, stated_ms: Ints) -> int:
+        usual_ms = usual_step_ms(np.diff(stamps_ms)) or usual_step_ms(stated_ms)
+        usual_ms = usual_ms or stated_interval_ms(self.table.lines_above)
+        if not usual_ms:
+            raise InputError(
+                f"{self.table.origin}: one row does not show how long it lasts; give --interval"
+            )
+        if usual_ms > MAX_DURATION_MS * 1.05:
+            raise InputError(
+                f"{self.table.origin}: its rows are {usual_ms / 3.6e6:g} h apart, and intervals may"
+                " last at most 1 h. If each measured less than that, give --interval"
+            )
+        return min(usual_ms, MAX_DURATION_MS)
+
+    def _account(self, records: Records) -> Records:
+        has_levels = (records.codes != MISSING).any(axis=1)
+        self.skipped["without levels"] += int((~has_levels).sum())
+        used = records if has_levels.all() else records[has_levels]
+        if len(used):
+            self.rows_used += len(used)
+            first_ms = self.span_ms[0] if self.span_ms else int(used.start_ms[0])
+            self.span_ms = first_ms, int(used.end_ms[-1])
+            lengths_ms, counts = np.unique(used.duration_ms, return_counts=True)
+            self.intervals_ms.update(dict(zip(lengths_ms.tolist(), counts.tolist(), strict=True)))
+            self._plausibility.add(used)
+            self._rows_marked += int(used.has(Flag.MARKED_EXCLUDED).sum())
+        if not self._options.exclude_marked:
+            used = replace(used, flags=used.flags & ~np.uint16(Flag.MARKED_EXCLUDED))
+        return used

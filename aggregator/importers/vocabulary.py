@@ -1,0 +1,145 @@
+"""What the name of a log's column means."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from enum import IntEnum
+
+from noisecore.bands import NOMINAL_HZ
+from noisecore.flags import Flag
+
+
+class Rank(IntEnum):
+    """Of several columns for one quantity, the lowest rank is taken. A tie is ambiguous."""
+
+    #: Says that it is the value of the row's own interval, as `LAeq_dt` does.
+    INTERVAL = 0
+    NAMED = 1
+    #: Names a time span, and may be a moving mean.
+    TIMED = 2
+    #: Leaves out the frequency or time weighting.
+    UNWEIGHTED = 3
+    #: Only says that it is a sound level.
+    BARE = 4
+
+
+@dataclass(frozen=True)
+class Meaning:
+    #: A column of the record, or for a band what comes before the frequency (`LZeq`, `LAeq`).
+    quantity: str
+    rank: Rank
+    band_hz: float | None = None
+
+
+_BANDS_HZ = (6.3, 8, 10, 12.5, 16, *NOMINAL_HZ)
+_MARKERS = {
+    Flag.OVERLOAD: r"\b(overloads?|overloaded|ovld|ovl|over|sovraccarico|surcharge|übersteuert)\b",
+    Flag.UNDER_RANGE: r"\b(under ?range|under|sottocampo)\b",
+    Flag.MARKED_EXCLUDED: r"\b(excluded?|exclusion|esclus[oi]|escludi|mascherato|masked|paused?)\b",
+}
+_DERIVED = re.compile(
+    r"prev|cumul|running|moving|gliding|\bmov\b|total|overall|limit|threshold|alarm|predict"
+    r"|l[acz]\w*eq ?- ?l[acz]|\bdiff|delta|\b(ld|le|ln|lden|ldn|lday|lnight|levening|lae|sel)\b"
+    r"|l[acz]?[fs]?[ .]?\d|[\"']\s*max|l[acz]?(i ?eq|eq ?i\b|ft)|\btime\b(?! history)|voltage|batt"
+)
+_QUANTITY = re.compile(
+    r"(?<![a-z])l[ ,.-]?p?(?P<weighting>[acz]|lin)?[ ,.-]?(?P<speed>[fsi])?[ ,.-]?"
+    r"(?P<kind>eq|pk ?max|peak|pk|max|min|mx|mn|inst|(?![a-z]))(?:(?P<suffix>[acz])(?![a-z]))?"
+)
+_WORD_KIND = re.compile(r"\b(?P<kind>max|min|peak)(?:imum)?\b")
+_WEIGHTING = re.compile(
+    r"db ?[-(]? ?([acz])\b|\(([acz])[,)]|\b([acz])[- ]weight|(?<![\w/])([acz])$"
+)
+_SPEED = re.compile(r"\b(fast|slow|impulse)\b")
+_SPAN = re.compile(r"(?<![\d.])\d+(?:\.\d+)? ?(?:ms|s|sec|m|min|mn|h|hr|\"|')(?![a-z])")
+_FREQUENCY = re.compile(r"(?<![\d/])(\d+(?:\.\d+)?) ?(k(?![a-gi-z]))? ?(\d+(?=\b))? ?(hz)?")
+_BARE = re.compile(
+    r"\b(db ?\(?a?\)?|decibels?|spl|noise|sound ?level|level"
+    r"|livello|rumore|pegel|niveau|nivel)(?!\w)"
+)
+
+
+def marker(name: str) -> Flag | None:
+    """The flag that a filled cell in this column sets."""
+    text = _normalise(name)
+    return next((flag for flag, words in _MARKERS.items() if re.search(words, text)), None)
+
+
+def meaning(name: str) -> Meaning | None:
+    text = _normalise(name)
+    if _DERIVED.search(re.sub(r"\b1/[13]\b", "", text)) or marker(name):
+        return None
+    match = next((m for m in _QUANTITY.finditer(text) if m["kind"] or m["weighting"]), None)
+    rest = f"{text[: match.start()]} {text[match.end() :]}".strip() if match else text
+    parts = match.groupdict() if match else {}
+    stated = _WEIGHTING.search(rest)
+    weighting = parts.get("weighting") or parts.get("suffix") or (stated and max(stated.groups("")))
+    weighting = "z" if weighting == "lin" else weighting
+    speed = parts.get("speed") or ((word := _SPEED.search(rest)) and word[1][0])
+    kind = parts.get("kind") or ((word := _WORD_KIND.search(_SPAN.sub("", rest))) and word[1])
+    if band_hz := _band_hz(rest, named=bool(match)):
+        return _band_meaning(weighting, speed, kind, band_hz)
+    if not match and not _BARE.search(text):
+        return None
+    rank = Rank.TIMED if _SPAN.search(rest) else Rank.NAMED
+    rank = Rank.INTERVAL if re.search(r"\bdt\b", rest) else rank
+    if not kind or kind == "inst":
+        return _sampled_meaning(weighting, speed, rank)
+    return _broadband_meaning(weighting, speed, kind, rank if match else Rank.BARE)
+
+
+def _normalise(name: str) -> str:
+    text = unicodedata.normalize("NFKC", name).lower().replace("_", " ")
+    text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+    return " ".join(
+        re.sub(r"\[(db)?\]|\(db\)", " ", text).replace("[", "(").replace("]", ")").split()
+    )
+
+
+def _band_hz(text: str, *, named: bool) -> float | None:
+    text = _SPAN.sub("", re.sub(r"\b1/[13]\b", "", text))
+    for match in _FREQUENCY.finditer(text):
+        number, kilo, decimals, unit = match.groups()
+        value = float(f"{number}.{decimals}" if kilo and decimals and "." not in number else number)
+        value *= 1000 if kilo else 1
+        # Without a unit, a number among other words may be a site's or a channel's.
+        words = re.sub(r"\b(dt|oct\w*|band|hz|db[acz]?|[acz]|x)\b", "", text.replace(match[0], " "))
+        if not unit and (re.search(r"[a-z]", words) or not (named or value >= 16 or "." in number)):
+            continue
+        for band_hz in _BANDS_HZ:
+            if abs(value / band_hz - 1) < 0.03:
+                return band_hz
+    return None
+
+
+def _band_meaning(
+    weighting: str | None, speed: str | None, kind: str | None, band_hz: float
+) -> Meaning | None:
+    letter = (weighting or "z").upper()
+    rank = Rank.UNWEIGHTED if not weighting else Rank.NAMED if weighting == "z" else Rank.TIMED
+    if kind == "eq" or (not kind and not speed):
+        return Meaning(f"L{letter}eq", rank, band_hz)
+    if kind in ("min", "mn") and speed in ("f", None):
+        return Meaning(f"L{letter}Fmin", rank, band_hz)
+    return None
+
+
+def _sampled_meaning(weighting: str | None, speed: str | None, rank: Rank) -> Meaning | None:
+    if weighting not in ("a", None) or speed == "i":
+        return None
+    return Meaning("LAF", rank) if speed == "f" else Meaning("LAeq", Rank.BARE)
+
+
+def _broadband_meaning(
+    weighting: str | None, speed: str | None, kind: str, rank: Rank
+) -> Meaning | None:
+    if kind.startswith("p"):
+        return Meaning("LCpeak", rank) if weighting == "c" else None
+    if not weighting or (kind != "eq" and not speed):
+        rank = max(rank, Rank.UNWEIGHTED)
+    letter = (weighting or "a").upper()
+    if kind == "eq":
+        return Meaning(f"L{letter}eq", rank)
+    quantity = f"L{letter}{(speed or 'f').upper()}{'max' if kind in ('max', 'mx') else 'min'}"
+    is_kept = quantity in ("LAFmax", "LAFmin", "LASmax", "LAImax", "LCFmax")
+    return Meaning(quantity, rank) if is_kept else None

@@ -1,0 +1,90 @@
+"""Dates as people spell them, and which of day and month comes first."""
+
+import re
+from collections.abc import Iterable
+from datetime import date
+from enum import StrEnum
+from itertools import pairwise
+
+
+class DateOrder(StrEnum):
+    DMY = "dmy"
+    MDY = "mdy"
+    YMD = "ymd"
+
+
+# English, Italian, French, German, Spanish, Portuguese and Dutch, by how the names begin.
+_MONTHS = (
+    "jan gen ene jän", "feb fév fev", "mar mär mrt maa mrz", "apr avr abr", "may mag mai mei",
+    "jun giu juin", "jul lug juil", "aug ago aoû aou", "sep set", "oct ott okt out", "nov",
+    "dec dic déc dez",
+)  # fmt: skip
+_WEEKDAY = r"(?:[^\W\d_]{2,10}\.?,? +)?"
+_NAME = r"[^\W\d_]{3,10}\.?"
+
+#: These patterns are written for both Python's and polars' regular expressions.
+DATE_PATTERN = (
+    rf"{_WEEKDAY}(?:\d{{1,4}}[-/.] ?\d{{1,2}}[-/.] ?\d{{1,4}}\.?|(?:19|20)\d{{6}}"
+    rf"|\d{{1,4}}\.?[-/ ]?{_NAME}[-/ ]?\d{{1,4}}|{_NAME} \d{{1,2}}(?:st|nd|rd|th)?,? \d{{4}})"
+)
+
+
+def parse_date(text: str, order: DateOrder) -> date | None:
+    """`order` settles only what the spelling leaves open."""
+    text = text.strip().lower()
+    numbers = re.findall(r"\d+", text)
+    if len(numbers) == 1 and len(numbers[0]) == 8:
+        numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
+    if len(numbers) == 2 and (named := _named_month(text)):
+        numbers.insert(1, str(named))
+        order = DateOrder.DMY
+    if len(numbers) != 3:
+        return None
+    if len(numbers[0]) == 4:
+        order = DateOrder.YMD
+    parts = dict(zip(order.value, map(int, numbers), strict=True))
+    year = parts["y"]
+    if year < 100 and len(numbers[order.value.index("y")]) == 2:
+        year += 2000 if year < 70 else 1900
+    try:
+        return date(year, parts["m"], parts["d"]) if 1970 <= year < 2100 else None
+    except ValueError:
+        return None
+
+
+def is_open_to_order(text: str) -> bool:
+    """Whether the spelling alone does not say which number is the day."""
+    numbers = re.findall(r"\d+", text)
+    return len(numbers) == 3 and len(numbers[0]) <= 2
+
+
+def possible_orders(texts: Iterable[str]) -> list[DateOrder]:
+    """The orders that these distinct dates leave, one for each different reading."""
+    spelled = [text for text in texts if is_open_to_order(text)]
+    readings = {order: [parse_date(text, order) for text in spelled] for order in DateOrder}
+    failures = {order: days.count(None) for order, days in readings.items()}
+    orders = [order for order in DateOrder if failures[order] == min(failures.values())]
+    # A log that runs through midnight shows which number counts the days.
+    runs = {order: _consecutive(readings[order]) for order in orders}
+    if 2 * max(runs.values()) >= max(len(spelled) - 1, 1):
+        orders = [order for order in orders if runs[order] == max(runs.values())]
+    if len(orders) > 1 and DateOrder.YMD in orders:
+        orders.remove(DateOrder.YMD)
+    # Nobody writes the month first with dots.
+    if DateOrder.DMY in orders and all(re.search(r"\d\. ?\d+\.", text) for text in spelled):
+        return [DateOrder.DMY]
+    return orders[:1] if readings[orders[0]] == readings[orders[-1]] else orders
+
+
+def _consecutive(days: list[date | None]) -> int:
+    known = sorted(day for day in days if day)
+    return sum((later - earlier).days == 1 for earlier, later in pairwise(known))
+
+
+def _named_month(text: str) -> int | None:
+    # The last word, since a weekday such as "mar" comes first.
+    for word in reversed(re.findall(r"[^\W\d_]{3,}", text)):
+        for month, beginnings in enumerate(_MONTHS, start=1):
+            if word.startswith(tuple(beginnings.split())):
+                return month
+    return None

@@ -1,0 +1,150 @@
+"""Where in a file the table is, how its cells are separated, and what its columns are called."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from aggregator.tables.numbers import is_number
+from aggregator.tables.stamps import stamp_kind
+from noisecore.errors import InputError
+
+MAX_COLUMNS = 2000
+#: The table must begin within this many lines.
+MAX_LINES_ABOVE = 1000
+
+SPACES = " "
+_SEPARATORS = ("\t", ";", ",", "|", SPACES)
+_HEADER_ROWS = 3
+_ROWS_JUDGED = 30
+_UNIT = re.compile(r"[\[(].*[\])]|db ?\(?[acz]?\)?|s|ms|hz|m/s|km/h|mm|%|°c?|-|units?", re.I)
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    #: Each column's header cells, joined from top to bottom.
+    names: tuple[str, ...]
+    #: Counting from 1.
+    first_row_line: int
+    #: Titles and settings.
+    lines_above: tuple[str, ...]
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    if separator == SPACES:
+        line = " ".join(line.split())
+    if '"' in line:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    else:
+        cells = line.split(separator)
+    return [cell.strip() for cell in cells]
+
+
+def find_layout(lines: Sequence[str], origin: str, separator: str | None = None) -> Layout:
+    """A table is a header over rows that have a date or a time in the same column."""
+    for number, line in enumerate(lines, start=1):
+        if max(map(line.count, _SEPARATORS[:-1])) >= MAX_COLUMNS:
+            raise InputError(
+                f"{origin}, line {number}: more than the limit of {MAX_COLUMNS} columns;"
+                " export only those that are needed"
+            )
+    for separators in ([separator],) if separator else (_SEPARATORS[:-1], [SPACES]):
+        candidates = [found for mark in separators for found in _candidates(lines, mark)]
+        if candidates:
+            return max(candidates, key=lambda candidate: candidate[0])[1]
+    raise InputError(
+        f"{origin}: found no table in the first {MAX_LINES_ABOVE} lines. It needs a row of column"
+        " names and, below it, rows that each have a date or a time"
+    )
+
+
+def _candidates(lines: Sequence[str], separator: str) -> Iterator[tuple[float, Layout]]:
+    numbered = [
+        (number, cells)
+        for number, line in enumerate(lines)
+        if any(cells := split_line(line, separator))
+    ]
+    rows = [cells for _, cells in numbered]
+    stamped = [_stamp_column(cells) for cells in rows]
+    for first in range(1, len(rows)):
+        if stamped[first] is None or stamped[first - 1] is not None:
+            continue
+        body = [
+            cells
+            for cells, column in zip(rows[first:], stamped[first:], strict=True)
+            if column == stamped[first]
+        ]
+        width = Counter(map(_width, body[:_ROWS_JUDGED])).most_common(1)[0][0]
+        header = _header_rows(rows[max(first - _HEADER_ROWS, 0) : first], width)
+        if not header:
+            continue
+        names = _names(header, body[0], stamped[first] or 0)
+        numbers = max(sum(map(is_number, cells)) for cells in body[:_ROWS_JUDGED])
+        run = next((i for i, column in enumerate(stamped[first:]) if column is None), len(body))
+        top = numbered[first - len(header)][0]
+        # A stray line among the rows must not pass for a header, so the earliest table is favoured.
+        score = (
+            (min(run, _ROWS_JUDGED) + 2 * len(body)) * (1 + numbers) * (1 + (len(names) >= width))
+        )
+        yield score, Layout(separator, names, numbered[first][0] + 1, tuple(lines[:top]))
+
+
+def _stamp_column(cells: Sequence[str]) -> int | None:
+    serial = None
+    for index, cell in enumerate(cells):
+        if len(cell) >= 4 and (cell[-1].isdigit() or cell[0].isdigit()):
+            kind = stamp_kind(cell)
+            if kind and kind != "serial":
+                return index
+            serial = index if kind and serial is None else serial
+    return serial
+
+
+def _width(cells: Sequence[str]) -> int:
+    return max((index + 1 for index, cell in enumerate(cells) if cell), default=0)
+
+
+def _header_rows(above: list[list[str]], width: int) -> list[list[str]]:
+    """From the row of names, or of units under it, upwards while rows belong to the columns."""
+    header: list[list[str]] = []
+    for cells in reversed(above):
+        filled = [cell for cell in cells if cell]
+        is_title = len(filled) == 1 and bool(cells[0]) and width > 1
+        is_setting = len(filled) == 2 and filled[0].endswith(":") and not filled[1].endswith(":")
+        if _stamp_column(cells) is not None or is_setting or (is_title and not _is_units(cells)):
+            break
+        # A row of group names is as wide as the table, or leaves room between its names.
+        is_grouping = width - 1 <= len(cells) or "" in cells[: _width(cells)]
+        is_above_names = any(not _is_units(row) for row in header)
+        if is_above_names and (not is_grouping or len(cells) > len(header[-1]) + 1):
+            break
+        header.insert(0, cells)
+    has_words = any(re.search(r"[^\W\d_]", cell) for cells in header for cell in cells)
+    return header if has_words else []
+
+
+def _is_units(cells: Sequence[str]) -> bool:
+    return all(_UNIT.fullmatch(cell) for cell in cells if cell)
+
+
+def _names(header: list[list[str]], first_row: Sequence[str], stamp_column: int) -> tuple[str, ...]:
+    count = max(map(len, header))
+    columns: list[list[str]] = [[] for _ in range(count)]
+    main = max(reversed(header), key=lambda cells: 0 if _is_units(cells) else len(set(cells)))
+    for cells in header:
+        group = ""
+        for index, cell in enumerate([*cells, *[""] * (count - len(cells))]):
+            # A group's name stands once, over the first of its columns.
+            if cell or header.index(cells) >= header.index(main):
+                group = cell
+            if group and (cell or (index < len(main) and main[index])):
+                columns[index].append(group)
+            # "Start" and "Stop" reach over a date and a time, and no further.
+            group = "" if not cell and group.lower() in ("start", "stop", "end") else group
+    names = [" ".join(" ".join(parts).split()).lstrip("#").strip() for parts in columns]
+    # R writes row numbers without a header cell.
+    if len(first_row) == count + 1 and stamp_column and first_row[0].isdigit() and first_row[-1]:
+        names.insert(0, "")
+    return tuple(names)

@@ -1,0 +1,143 @@
+"""A table in a file, read in chunks of text cells."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from aggregator.tables.layout import MAX_LINES_ABOVE, SPACES, find_layout, split_line
+from aggregator.tables.numbers import parse_numbers
+from aggregator.tables.text_file import Piece, TextFile
+from noisecore.arrays import Bools, Floats, Ints
+from noisecore.errors import InputError
+
+_CHUNK_CHARACTERS = 2 * 2**20
+_SAMPLE_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Rows that are not blank. Cells are trimmed, and empty where a row is short."""
+
+    origin: str
+    names: Sequence[str]
+    lines: Ints
+    cells: dict[int, pl.Series]
+    #: Rows with values to the right of the last named column.
+    too_long: Bools
+    progress: float
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def select(self, rows: Bools) -> "Chunk":
+        if rows.all():
+            return self
+        cells = {column: series.filter(pl.Series(rows)) for column, series in self.cells.items()}
+        return Chunk(
+            self.origin, self.names, self.lines[rows], cells, self.too_long[rows], self.progress
+        )
+
+    def numbers(self, column: int) -> Floats:
+        """NaN where a cell says that there is no value. Anything else that is no number raises."""
+        values, unreadable = parse_numbers(self.cells[column])
+        if unreadable.any():
+            raise self.error(
+                int(np.argmax(unreadable)), column, "is not a number; correct it or leave it empty"
+            )
+        return values
+
+    def error(self, row: int, column: int, problem: str) -> InputError:
+        return InputError(
+            f"{self.origin}, line {self.lines[row]}, column {self.names[column]!r}:"
+            f" {self.cells[column][row][:60]!r} {problem}"
+        )
+
+
+class Table:
+    def __init__(
+        self, path: Path, *, encoding: str | None = None, separator: str | None = None
+    ) -> None:
+        self._file = TextFile(path, encoding=encoding)
+        self.origin = self._file.name
+        self.encoding = self._file.encoding
+        head = next(self._file.pieces(_CHUNK_CHARACTERS // 2)).text
+        lines = head.split("\n")[: MAX_LINES_ABOVE + _SAMPLE_ROWS]
+        layout = find_layout(lines, self.origin, separator)
+        self.names = layout.names
+        self.separator = layout.separator
+        self.lines_above = layout.lines_above
+        self._first_line = layout.first_row_line
+        rows = [split_line(line, self.separator) for line in lines[self._first_line - 1 :]]
+        self._sample = [cells for cells in rows if any(cells)][:_SAMPLE_ROWS]
+
+    def sample(self, column: int) -> list[str]:
+        """The column's cells in the first rows, leaving out empty ones."""
+        return [cells[column] for cells in self._sample if column < len(cells) and cells[column]]
+
+    def find(self, name: str) -> int:
+        """A column by its name in any case, or by its number from 1."""
+        wanted = " ".join(name.lower().split())
+        found = [index for index, own in enumerate(self.names) if own.lower() == wanted]
+        if not found and wanted.isdigit() and 1 <= int(wanted) <= len(self.names):
+            found = [int(wanted) - 1]
+        if len(found) != 1:
+            raise InputError(
+                f"{self.origin}: {len(found) or 'no'} columns are called {name!r}; give the name or"
+                f" the number of one of: {self.listing()}"
+            )
+        return found[0]
+
+    def matching(self, pattern: str) -> list[int]:
+        """The columns whose names hold the pattern, with case and punctuation left aside."""
+        return [i for i, name in enumerate(self.names) if re.search(pattern, plain_words(name))]
+
+    def listing(self, columns: Sequence[int] | None = None) -> str:
+        chosen = range(len(self.names)) if columns is None else columns
+        named = [f"{index + 1} {self.names[index][:40]!r}" for index in chosen if self.names[index]]
+        return ", ".join(named[:20]) + (", ..." if len(named) > 20 else "")
+
+    def chunks(self, columns: Sequence[int]) -> Iterator[Chunk]:
+        for piece in self._file.pieces(_CHUNK_CHARACTERS):
+            if len(chunk := self._chunk(piece, sorted(set(columns)))):
+                yield chunk
+
+    def _chunk(self, piece: Piece, columns: Sequence[int]) -> Chunk:
+        text, separator = piece.text, self.separator
+        if '"' in text or separator == SPACES:
+            text = "\n".join("\x1f".join(split_line(line, separator)) for line in text.split("\n"))
+            separator = "\x1f"
+        lines = pl.Series("line", [text]).str.split("\n").explode(empty_as_null=False)
+        count, blank = len(self.names), f"{separator} \t"
+        cells = pl.col("line").str.splitn(separator, count + 1).struct
+        frame = (
+            lines.to_frame()
+            .lazy()
+            .with_row_index("number", piece.first_line)
+            .filter(pl.col("number") >= self._first_line)
+            .filter(pl.col("line").str.strip_chars(blank) != "")
+            .select("number", cells.unnest())
+            .select(
+                "number",
+                (pl.col(f"field_{count}").str.strip_chars(blank) != "").fill_null(False),
+                *(pl.col(f"field_{column}").str.strip_chars().fill_null("") for column in columns),
+            )
+            .collect()
+        )
+        return Chunk(
+            self.origin,
+            self.names,
+            frame["number"].to_numpy().astype(np.int64),
+            {column: frame[f"field_{column}"] for column in columns},
+            frame[f"field_{count}"].to_numpy(),
+            piece.progress,
+        )
+
+
+def plain_words(name: str) -> str:
+    """`StartTime [s]` and `start_time_s` both become `start time s`."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name)
+    return " ".join(re.findall(r"[^\W_]+", spaced.lower()))

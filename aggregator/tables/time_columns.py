@@ -1,0 +1,205 @@
+"""Which columns say when a row is, and the instants that they give."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from datetime import UTC, date, tzinfo
+
+import numpy as np
+import polars as pl
+
+from aggregator.tables.dates import DateOrder, is_open_to_order, possible_orders
+from aggregator.tables.local_time import LocalTime, SkippedHourError, offset_at
+from aggregator.tables.stamps import date_texts, parse_stamps, stamp_kind
+from aggregator.tables.table import Chunk, Table, plain_words
+from noisecore.arrays import Floats
+from noisecore.errors import InputError
+from noisecore.times import DAY_MS, HOUR_MS
+
+_END = r"\b(end|stop|stopped|to|until|fine|ende|bis|fin|eind|einde|hasta)\b|(end|stop)(time|date)"
+DURATION = (
+    r"\b(elapsed|duration|durata|dauer|dur[ée]e|duraci[oó]n|duur|length|measurement time"
+    r"|run ?time|integration|timer|interval)\b"
+)
+_TIME_WORD = r"time|date|stamp|data|ora|zeit|datum|heure|hora|fecha|tijd|epoch|unix|start|^t$|^ts$"
+_HOUR_WORD = r"^(hour|hr|ora|heure|hora|stunde|uur)( of day)?$"
+
+
+@dataclass(frozen=True)
+class TimeOptions:
+    zone: tzinfo
+    date_order: DateOrder | None = None
+    #: For a table whose rows have times but no dates: the date of its first row.
+    first_date: date | None = None
+
+
+@dataclass(frozen=True)
+class StampColumns:
+    date: int | None = None
+    time: int | None = None
+    #: `time` holds whole hours as numbers.
+    in_hours: bool = False
+
+    @property
+    def columns(self) -> list[int]:
+        return [column for column in (self.date, self.time) if column is not None]
+
+
+def column_kind(table: Table, column: int) -> str | None:
+    cells = table.sample(column)[:20]
+    kinds = Counter(map(stamp_kind, cells))
+    # A spreadsheet leaves out the time of a row at midnight.
+    if kinds["datetime"]:
+        kinds["datetime"] += kinds.pop("date", 0)
+    kind, count = kinds.most_common(1)[0] if cells else (None, 0)
+    if kind is None and len(kinds) > 1:
+        kind, count = kinds.most_common(2)[1]
+    named_so = re.search(_TIME_WORD, plain_words(table.names[column]))
+    if kind == "serial":
+        is_date = all(re.fullmatch(r"\d{5}([.,]0*)?", cell) for cell in cells)
+        return ("date" if is_date else "datetime") if named_so or column == 0 else None
+    if kind is None and named_so and any(re.fullmatch(r"0[.,]\d{4,}", cell) for cell in cells):
+        return "time"
+    return kind if 2 * count >= len(cells) or named_so else None
+
+
+def find_stamps(table: Table) -> tuple[StampColumns | None, StampColumns | None]:
+    """The columns of a row's own time or start, and those of its end."""
+    durations, ends = table.matching(DURATION), table.matching(_END)
+    kinds = {
+        column: kind
+        for column in range(len(table.names))
+        if (kind := column_kind(table, column)) and (kind != "time" or column not in durations)
+    }
+    start = _pair(table, {column: kind for column, kind in kinds.items() if column not in ends})
+    end = _pair(table, {column: kind for column, kind in kinds.items() if column in ends})
+    if start and end and end.date is None:
+        has_own_time = start.time is not None or kinds[start.columns[0]] == "datetime"
+        end = StampColumns(start.date, end.time)
+        start = start if has_own_time else None
+    return start, end
+
+
+def named_stamps(table: Table, names: str) -> StampColumns:
+    """From `NAME`, or `DATE+TIME` for two columns."""
+    if "+" in names and names.lower() not in (name.lower() for name in table.names):
+        day, _, time = names.partition("+")
+        return StampColumns(table.find(day), table.find(time))
+    column = table.find(names)
+    is_time = column_kind(table, column) == "time"
+    return StampColumns(time=column) if is_time else StampColumns(date=column)
+
+
+def _pair(table: Table, kinds: dict[int, str]) -> StampColumns | None:
+    def first(kind: str) -> int | None:
+        return next((column for column in kinds if kinds[column] == kind), None)
+
+    whole, day, time = first("datetime"), first("date"), first("time")
+    if whole is not None:
+        cells = pl.Series(table.sample(whole), dtype=pl.String)
+        times_ms = parse_stamps(cells, DateOrder.DMY).time_ms
+        # A date from a spreadsheet may carry a midnight that means nothing.
+        if time is None or (times_ms > 0).any():
+            return StampColumns(date=whole)
+        day = whole
+    if day is not None and time is None and (hours := table.matching(_HOUR_WORD)):
+        return StampColumns(day, hours[0], in_hours=True)
+    return StampColumns(day, time) if kinds else None
+
+
+class StampReader:
+    """Reads the instants of a table's chunks, in their order."""
+
+    def __init__(self, table: Table, where: StampColumns, options: TimeOptions) -> None:
+        self.where = where
+        self._options = options
+        self.order = options.date_order or _settle_order(table, where.date)
+        names = " ".join(plain_words(table.names[column]) for column in where.columns)
+        self.zone = UTC if re.search(r"\b(utc|gmt)\b(?! \d)", names) else options.zone
+        #: Whether any row had an offset of its own, and one that the zone does not have then.
+        self.has_offsets = False
+        self.foreign_offset_ms: int | None = None
+        #: Whether any row said 24:00, which only the end of an interval can.
+        self.has_hour_24 = False
+        self._last_ms: float | None = None
+        self.local_time = LocalTime(self.zone, newest_first=self._is_newest_first(table))
+        if where.date is None and options.first_date is None:
+            raise InputError(
+                f"{table.origin}: its rows have times but no dates; give the first with --date"
+            )
+
+    def instants_ms(self, chunk: Chunk) -> Floats:
+        """NaN where a row has no readable date and time."""
+        wall_ms, offset_ms = self._wall_ms({c: chunk.cells[c] for c in self.where.columns})
+        instants_ms = wall_ms - offset_ms
+        if len(stated := np.flatnonzero(np.isfinite(instants_ms))):
+            self.has_offsets = True
+            for row in stated[[0, -1]]:
+                if offset_ms[row] not in (0, offset_at(self.zone, int(instants_ms[row]))):
+                    self.foreign_offset_ms = int(offset_ms[row])
+        local = np.flatnonzero(np.isfinite(wall_ms) & np.isnan(offset_ms))
+        instants_ms[local], skipped = self.local_time.place(wall_ms[local].astype(np.int64))
+        if skipped.any():
+            error = chunk.error(
+                int(local[np.argmax(skipped)]),
+                self.where.columns[-1],
+                f"does not exist in {self.zone}, where the clocks went forward. If the logger's"
+                " clock ignores summer time, give its offset, as in --utc-offset +01:00",
+            )
+            raise SkippedHourError(str(error))
+        return instants_ms
+
+    def _wall_ms(self, cells: dict[int, pl.Series]) -> tuple[Floats, Floats]:
+        where = self.where
+        first = parse_stamps(cells[where.columns[0]], self.order)
+        date_ms, time_ms, offset_ms = first.date_ms, first.time_ms, first.offset_ms
+        if where.time is None:
+            time_ms = np.nan_to_num(time_ms)
+        elif where.in_hours:
+            hours = cells[where.time].cast(pl.Float64, strict=False).to_numpy()
+            time_ms = np.where((hours >= 0) & (hours <= 24), hours * HOUR_MS, np.nan)
+        elif where.date is not None:
+            second = parse_stamps(cells[where.time], self.order)
+            time_ms, offset_ms = second.time_ms, second.offset_ms
+        else:
+            date_ms = self._running_date_ms(time_ms)
+        self.has_hour_24 |= bool((time_ms == DAY_MS).any())
+        return date_ms + time_ms, offset_ms
+
+    def _running_date_ms(self, time_ms: Floats) -> Floats:
+        """A time far earlier than the one before it lies on the next day."""
+        date_ms, known = np.full(len(time_ms), np.nan), np.flatnonzero(np.isfinite(time_ms))
+        if len(known) and self._options.first_date:
+            first_ms = (self._options.first_date - date(1970, 1, 1)).days * DAY_MS
+            day_ms, last_ms = divmod(self._last_ms or first_ms, DAY_MS)
+            midnights = np.cumsum(np.diff(time_ms[known], prepend=last_ms) < -2 * HOUR_MS)
+            date_ms[known] = (day_ms + midnights) * DAY_MS
+            self._last_ms = date_ms[known[-1]] + time_ms[known[-1]]
+        return date_ms
+
+    def _is_newest_first(self, table: Table) -> bool:
+        cells = {c: pl.Series(table.sample(c), dtype=pl.String) for c in self.where.columns}
+        if self.where.date is None or len({len(series) for series in cells.values()}) > 1:
+            return False
+        steps = np.diff(self._wall_ms(cells)[0])
+        return bool((steps < 0).sum() > (steps > 0).sum())
+
+
+def _settle_order(table: Table, column: int | None) -> DateOrder:
+    if column is None:
+        return DateOrder.YMD
+    sample = date_texts(pl.Series(table.sample(column), dtype=pl.String))
+    if not any(map(is_open_to_order, sample)):
+        return DateOrder.YMD
+    spelled: dict[str, None] = {}
+    for chunk in table.chunks([column]):
+        spelled |= dict.fromkeys(date_texts(chunk.cells[column]))
+        if len(spelled) > 12 and len(possible_orders(spelled)) == 1:
+            break
+    orders = possible_orders(spelled)
+    if len(orders) > 1:
+        raise InputError(
+            f"{table.origin}, column {table.names[column]!r}: {sample[0]} could have the day or the"
+            " month first; say which with --date-order dmy or --date-order mdy"
+        )
+    return orders[0]

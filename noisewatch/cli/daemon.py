@@ -1,0 +1,24 @@
+"""What the long-running commands have in common."""
+
+import logging
+import os
+import signal
+import threading
+
+
+def start_daemon() -> threading.Event:
+    """Log as a service does, and return the event that SIGINT and SIGTERM set."""
+    # The journal adds the time itself.
+    stamp = "" if "JOURNAL_STREAM" in os.environ else "%(asctime)s "
+    logging.basicConfig(format=f"{stamp}%(levelname)s %(message)s", force=True)
+    for package in ("noisecore", "station", "aggregator", "noisewatch"):
+        logging.getLogger(package).setLevel(logging.INFO)
+    return stop_on_signal()
+
+
+def stop_on_signal() -> threading.Event:
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        # Setting an event takes its lock, which the interrupted code may be holding.
+        signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
+    return stop

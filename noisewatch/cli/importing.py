@@ -1,0 +1,85 @@
+"""`noisewatch import`"""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from aggregator.importers.intervals import Position
+from aggregator.tables.dates import DateOrder
+from noisewatch.cli.options import (
+    FULL_SCALE,
+    ChannelOption,
+    DataOption,
+    SiteConfigOption,
+    StationOption,
+)
+
+
+def import_files(
+    files: Annotated[list[Path], typer.Argument(help="Meter logs or audio files.")],
+    station: StationOption,
+    timezone: Annotated[
+        str | None,
+        typer.Option(help="Where the site is, such as Europe/Rome. Default: the station's."),
+    ] = None,
+    full_scale_db: Annotated[float | None, FULL_SCALE] = None,
+    start: Annotated[
+        str | None, typer.Option(help="Audio: when it began. Several files follow each other.")
+    ] = None,
+    channel: ChannelOption = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="WHAT=NAME",
+            help="Logs: the column, by name or number, for LAeq or another level, or for time,"
+            " end or duration. An empty NAME leaves it out. Repeatable.",
+        ),
+    ] = None,
+    interval: Annotated[
+        str | None, typer.Option(help="Logs: how long a row lasts, such as 100ms, 1s or 15min.")
+    ] = None,
+    stamp: Annotated[
+        Position | None, typer.Option(help="Logs: where in its interval a row is stamped.")
+    ] = None,
+    date_order: Annotated[
+        DateOrder | None, typer.Option(help="Logs: whether day, month or year comes first.")
+    ] = None,
+    date: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], help="Logs without dates: that of the first row."),
+    ] = None,
+    utc_offset: Annotated[
+        str | None,
+        typer.Option(help="Logs: the offset of a clock that ignores summer time, such as +01:00."),
+    ] = None,
+    encoding: Annotated[str | None, typer.Option(help="Logs: such as utf-16 or cp1250.")] = None,
+    separator: Annotated[str | None, typer.Option(help="Logs: a character, or tab.")] = None,
+    exclude_marked: Annotated[
+        bool,
+        typer.Option("--exclude-marked", help="Logs: leave out rows marked as excluded or paused."),
+    ] = False,
+    data: DataOption = None,
+    config: SiteConfigOption = None,
+) -> None:
+    """Store logs or recordings under a station: all of them, or nothing."""
+    from noisewatch.cli.opening import locate
+    from noisewatch.import_job import AudioHints, ImportJob, LogHints
+
+    data_dir, site = locate(data, config, station)
+    ImportJob(data_dir, station, site, timezone).run(
+        files,
+        AudioHints(full_scale_db, start, channel),
+        LogHints(
+            column or [],
+            interval,
+            stamp,
+            date_order,
+            date,
+            utc_offset,
+            encoding,
+            separator,
+            exclude_marked,
+        ),
+    )

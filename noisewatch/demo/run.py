@@ -1,0 +1,52 @@
+"""The demo's steps, and what it prints."""
+
+import shlex
+import threading
+import time
+from pathlib import Path
+
+from aggregator import derive
+from aggregator.indicators.calendar import By
+from aggregator.indicators.levels import LevelsQuery, levels
+from aggregator.store import stations
+from aggregator.store.database import Store
+from noisecore.decibels import to_level
+from noisewatch.cli.output import Format, print_rows, say
+from noisewatch.demo import chain, history
+from noisewatch.demo.history import SCENE, STATION_ID, History
+from noisewatch.simulator.soundscape import Soundscape, soundscape
+
+_AUDIO_S = 60
+_COLUMNS = ("day", "LAeq", "Lday", "Levening", "Lnight", "Lden", "LAFmax", "L90", "coverage")
+
+
+def run(data_dir: Path, days: int, stop: threading.Event) -> None:
+    audio_start_s = int(time.time()) - _AUDIO_S
+    history.clear(data_dir)
+    say(f"Simulating {days} days of a site with a road, a railway and a flight path...")
+    past = history.simulate(data_dir, days, audio_start_s)
+    say(f"Sending {_AUDIO_S} s of its sound through the station, the broker and the aggregator...")
+    sound = soundscape(SCENE, audio_start_s, _AUDIO_S)
+    with chain.running_aggregator(data_dir, stop) as mqtt:
+        chain.replay(sound, mqtt, stop)
+        _print_results(data_dir, past, sound)
+
+
+def _print_results(data_dir: Path, past: History, sound: Soundscape) -> None:
+    with Store(data_dir) as store:
+        station = stations.get(store, STATION_ID)
+        derive.refresh(store, station)
+        daily = levels(store, station, LevelsQuery(By.DAY, past.start_ms, past.end_ms))
+        [overall] = levels(store, station, LevelsQuery(By.TOTAL, past.start_ms, past.end_ms))
+        audio_ms = sound.start_s * 1000, (sound.start_s + _AUDIO_S) * 1000
+        [live] = levels(store, station, LevelsQuery(By.TOTAL, *audio_ms))
+    print(f"\nSIMULATED DATA: station {STATION_ID!r}, {SCENE.timezone}, Italian periods, dB\n")
+    rows = [row | {"day": f"{row['start']:%a %Y-%m-%d}"} for row in daily]
+    print_rows([*rows, overall | {"day": "overall"}], _COLUMNS, Format.TABLE)
+    print(
+        f"\nOverall Lden {overall['Lden']:.2f} dB (simulated; the simulator's truth is"
+        f" {past.truth.lden_db():.2f} dB).\nThrough the live chain: {live['seconds']:.0f} s at LAeq"
+        f" {live['LAeq']:.2f} dB (simulated; truth {to_level(sound.total.mean()):.2f} dB).",
+        flush=True,
+    )
+    say(f"\nTry: noisewatch levels --data {shlex.quote(str(data_dir))} --station demo --by week")

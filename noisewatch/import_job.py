@@ -1,0 +1,197 @@
+"""One run of `import`: audio goes through the station's meter, logs through the table reader."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from datetime import datetime, timedelta, timezone, tzinfo
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from aggregator.config import Site
+from aggregator.importers.commit import Staging
+from aggregator.importers.intervals import Position
+from aggregator.store import stations
+from aggregator.store.database import FILE_NAME, Store
+from aggregator.tables.dates import DateOrder
+from aggregator.tables.local_time import SkippedHourError
+from noisecore.errors import InputError
+from noisecore.flags import Flag
+from noisecore.records import MAX_DURATION_MS, Records
+from noisecore.times import DEFAULT_ZONE, find_zone, parse_duration_ms, parse_instant, to_text
+from noisecore.topics import check_station_id
+from noisewatch.cli.output import say, warn
+from noisewatch.cli.progress import progress_line
+
+if TYPE_CHECKING:
+    from aggregator.importers.log_file import LogOptions
+
+_DEFAULT_ZONE_WITHOUT_SUMMER_TIME = "Etc/GMT-1"
+_AUDIO_BEGINNINGS = (b"RIFF", b"RF64", b"BW64", b"riff", b"fLaC", b"OggS", b"FORM", b"caff", b"ID3")
+
+
+@dataclass(frozen=True)
+class AudioHints:
+    full_scale_db: float | None
+    start: str | None
+    channel: int | None
+
+
+@dataclass(frozen=True)
+class LogHints:
+    columns: Sequence[str]
+    interval: str | None
+    position: Position | None
+    date_order: DateOrder | None
+    first_date: datetime | None
+    utc_offset: str | None
+    encoding: str | None
+    separator: str | None
+    exclude_marked: bool
+
+    def options(self, zone: tzinfo) -> "LogOptions":
+        from aggregator.importers.log_file import LogOptions
+        from aggregator.tables.time_columns import TimeOptions
+
+        pairs = [text.partition("=") for text in self.columns]
+        if not all(equals for _, equals, _ in pairs):
+            raise InputError("--column takes WHAT=NAME, as in --column 'LAeq=Leq main'")
+        interval_ms = parse_duration_ms(self.interval) if self.interval else None
+        if self.interval and not 10 <= (interval_ms or 0) <= MAX_DURATION_MS:
+            raise InputError(f"--interval {self.interval}: give 10ms to 1h, as in 1s or 15min")
+        separator = {"tab": "\t", "\\t": "\t", "space": " "}.get(
+            self.separator or "", self.separator
+        )
+        if separator and (len(separator) != 1 or separator in '"\r\n'):
+            raise InputError(f"--separator {separator}: give one character, tab or space")
+        first_date = self.first_date.date() if self.first_date else None
+        return LogOptions(
+            TimeOptions(clock_zone(self.utc_offset) or zone, self.date_order, first_date),
+            {what.strip().lower(): name for what, _, name in pairs},
+            interval_ms,
+            self.position,
+            self.encoding,
+            separator,
+            self.exclude_marked,
+        )
+
+
+def clock_zone(utc_offset: str | None) -> tzinfo | None:
+    if utc_offset is None:
+        return None
+    found = re.fullmatch(r"([-+]?)(0?\d|1[0-4])(?::?([0-5]\d))?", utc_offset.strip())
+    if not found:
+        raise InputError(f"--utc-offset {utc_offset}: write it as +01:00")
+    offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
+    return timezone(-offset if found[1] == "-" else offset)
+
+
+class ImportJob:
+    def __init__(
+        self, data_dir: Path, station_id: str, site: Site | None, zone_name: str | None
+    ) -> None:
+        self._data_dir = data_dir
+        self._station_id = check_station_id(station_id)
+        self._site = site
+        known = site.timezone if site else None
+        if not known and (data_dir / FILE_NAME).is_file():
+            with Store(data_dir) as store:
+                station = stations.find(store, station_id)
+            known = station.zone.key if station else None
+        self._zone_is_guessed = not (zone_name or known)
+        self._zone = find_zone(zone_name or known or DEFAULT_ZONE)
+        if known and known != self._zone.key:
+            warn(f"times are read in {self._zone}, but {station_id} keeps the days of {known}")
+
+    def run(self, files: Sequence[Path], audio: AudioHints, logs: LogHints) -> None:
+        for path in files:
+            if not path.is_file():
+                raise InputError(f"{path}: no such file; check the path")
+        try:
+            self._run(files, audio, logs)
+        except SkippedHourError:
+            if not self._zone_is_guessed or self._zone.key != DEFAULT_ZONE:
+                raise
+            warn(f"the log runs through an hour that {self._zone} skips; keeping to its own clock")
+            self._zone = find_zone(_DEFAULT_ZONE_WITHOUT_SUMMER_TIME)
+            self._run(files, audio, logs)
+
+    def _run(self, files: Sequence[Path], audio: AudioHints, logs: LogHints) -> None:
+        with closing(Staging(self._zone)) as staging:
+            recordings = [path for path in files if _is_audio(path)]
+            if recordings:
+                self._stage_audio(staging, recordings, audio)
+            if tables := [path for path in files if path not in recordings]:
+                self._stage_logs(staging, tables, logs.options(self._zone), bool(recordings))
+            outcome = staging.commit(self._data_dir, self._station_id, self._site)
+        if self._zone_is_guessed:
+            warn(f"no --timezone was given, so the new station is in {self._zone}")
+        if outcome.import_id is None:
+            say(f"{self._station_id} already has all {outcome.records} records; nothing changed.")
+        else:
+            say(
+                f"Import {outcome.import_id}: stored {outcome.new_records} new records of"
+                f" {outcome.records} for {self._station_id}."
+            )
+
+    def _stage_audio(self, staging: Staging, paths: Sequence[Path], hints: AudioHints) -> None:
+        from station.audio_file import AudioFile
+
+        if hints.full_scale_db is None or hints.start is None:
+            raise InputError(f"{paths[0]} is audio, which needs --full-scale-db and --start")
+        start_ms = parse_instant(hints.start, self._zone, "--start")
+        for file in [AudioFile(path, hints.channel) for path in paths]:
+            end_ms = start_ms + round(file.duration_s * 1000)
+            with progress_line(str(file.path)) as progress:
+                records = file.records(hints.full_scale_db, start_ms)
+                staging.add(str(file.path), _watched(records, file.duration_s, progress))
+            say(f"{file.path}: {to_text(start_ms, self._zone)} to {to_text(end_ms, self._zone)}")
+            start_ms = end_ms
+
+    def _stage_logs(
+        self, staging: Staging, paths: Sequence[Path], options: "LogOptions", has_laeq: bool
+    ) -> None:
+        from aggregator.importers.account import account, foreign_offset
+        from aggregator.importers.log_file import LogFile
+
+        for path in paths:
+            log = LogFile(path, options)
+            with progress_line(str(path)) as progress:
+                staging.add(str(path), log.records(progress))
+            if (offset := foreign_offset(log)) and self._zone_is_guessed:
+                raise InputError(
+                    f"{path}: its times are in {offset}; say where the site is with --timezone"
+                )
+            say(f"{path}")
+            for topic, text in account(log, self._zone).items():
+                say(f"  {topic + ':':<10}{text}")
+            for text in log.warnings():
+                warn(f"{path}: {text}")
+            has_laeq |= log.has_laeq
+        if not has_laeq and not staging.completes(self._data_dir, self._station_id):
+            raise InputError(
+                f"{paths[0]}: no LAeq column. Import it together with the file of broadband levels,"
+                " or name the column with --column LAeq=NAME"
+            )
+
+
+def _is_audio(path: Path) -> bool:
+    with path.open("rb") as file:
+        head = file.read(4)
+    return head.startswith(_AUDIO_BEGINNINGS) or path.suffix.lower() in (".wav", ".flac", ".mp3")
+
+
+def _watched(
+    batches: Iterator[Records], duration_s: float, progress: Callable[[float], None]
+) -> Iterator[Records]:
+    done = overloaded = silent = 0
+    for records in batches:
+        done += len(records)
+        overloaded += int(records.has(Flag.OVERLOAD).sum())
+        silent += int(records.has(Flag.MIC_FAULT).sum())
+        progress(done / duration_s)
+        yield records
+    if overloaded:
+        warn(f"{overloaded} s are overloaded: the true level is higher")
+    if silent:
+        warn(f"{silent} s are digital silence, and count as missing")

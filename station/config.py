@@ -1,0 +1,45 @@
+"""The station's tables of the configuration file."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from noisecore.config import ConfigPath, MqttTable, StationId, Table
+from noisecore.errors import InputError
+
+
+class StationTable(Table):
+    id: StationId
+    data_dir: ConfigPath
+    batch_s: int = Field(10, ge=1, le=300)
+    live_topic: bool = False
+    wait_for_clock: bool | Literal["auto"] = "auto"
+
+
+class AudioTable(Table):
+    device: Annotated[str, Field(min_length=1)] | None = None
+    rate_hz: int = Field(48000, ge=8000, le=384_000)
+    channel: Annotated[int, Field(ge=1, le=64)] | None = None
+    full_scale_db: Annotated[float, Field(ge=0, le=200)] | None = None
+    file: ConfigPath | None = None
+    start: Annotated[
+        str | None, BeforeValidator(lambda v: v.isoformat() if isinstance(v, datetime) else v)
+    ] = None
+    speed: float = Field(1.0, ge=0)
+    #: Flag every record as simulated.
+    simulated: bool = False
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if (self.device is None) == (self.file is None):
+            raise InputError("give either `device` or `file`; `station devices` lists the devices")
+        return self
+
+
+class StationConfig(Table):
+    station: StationTable
+    audio: AudioTable
+    mqtt: MqttTable = Field(default_factory=MqttTable)
+    #: The aggregator's table. Its time zone says what a replay's `start` without an offset means.
+    site: dict[str, Any] = Field(default_factory=dict)

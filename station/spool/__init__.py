@@ -1,0 +1,1 @@
+"""What waits on the station's disk for a receipt."""
