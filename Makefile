@@ -1,16 +1,22 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
-TEST_PACKAGES = libportaudio2 libasound2-plugins mosquitto pulseaudio pulseaudio-utils
+TEST_PACKAGES = libportaudio2 libasound2-plugins mosquitto pulseaudio pulseaudio-utils \
+	alsa-utils openssl systemd shellcheck
 
-.PHONY: demo test lint
+.PHONY: demo test lint drill
 
 demo: $(VENV)/installed
 	$(BIN)/noisewatch demo
 
 test: lint
 	@sh deploy/apt-install.sh $(TEST_PACKAGES)
+	shellcheck deploy/*.sh .ci/run
 	$(BIN)/pytest -n 3 --dist worksteal
+
+drill: $(VENV)/installed-dev
+	@sh deploy/apt-install.sh $(TEST_PACKAGES)
+	$(BIN)/python -m tests.drill --faults 110
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -5,16 +5,20 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from aggregator.config import AggregatorConfig
-from aggregator.store import blocks, quarantine, stations
+from aggregator.store import blocks, presence, quarantine, stations
 from aggregator.store.database import Store
+from aggregator.store.log import LogEntry, append
 from aggregator.store.overlay import compare
 from aggregator.store.stations import Station
 from noisecore import wire
 from noisecore.errors import FormatError
 from noisecore.flags import Flag
+from noisecore.health import OFFLINE, ONLINE, unpack_health
 from noisecore.mqtt import Message
+from noisecore.notes import Note, Ping, unpack_note
 from noisecore.records import Records
-from noisecore.times import DAY_MS, to_text
+from noisecore.times import HOUR_MS, to_text
+from noisecore.topics import Channel
 
 log = logging.getLogger(__name__)
 
@@ -28,7 +32,7 @@ def store_records(store: Store, station: Station, records: Records) -> None:
         records = records[~unsynced]
     while len(records):
         # A batch may jump over a long outage, and what lies in between need not be read.
-        part = records.overlapping(0, int(records.start_ms[0]) + DAY_MS // 24)
+        part = records.overlapping(0, int(records.start_ms[0]) + HOUR_MS)
         records = records[len(part) :]
         present = blocks.read(store, station.key, int(part.start_ms[0]), int(part.end_ms[-1]))
         comparison = compare(present, part)
@@ -41,6 +45,14 @@ def store_records(store: Store, station: Station, records: Records) -> None:
                 "%s: %d records from %s differ from those stored, and are set aside",
                 *(station.id, kept, to_text(conflicting.start_ms[0], station.zone)),
             )
+
+
+def store_note(
+    store: Store, station: Station, note: Note, now_ms: int, digest: str | None = None
+) -> None:
+    details = note.model_dump(exclude={"v", "kind", "start_ms", "end_ms", "author", "reason"})
+    entry = LogEntry(note.kind, note.start_ms, note.end_ms, note.author, note.reason, details)
+    append(store, station.key, entry, now_ms, digest)
 
 
 class Ingest:
@@ -56,9 +68,11 @@ class Ingest:
         """
         stored: dict[str, list[str]] = defaultdict(list)
         with self._store.writing():
+            quarantine.count(self._store, "commits")
             for message in messages:
                 try:
-                    stored[self._accept(message)].append(wire.digest(message.payload))
+                    if sender := self._accept(message, now_ms):
+                        stored[sender].append(wire.digest(message.payload))
                 except FormatError as error:
                     log.warning("set aside a message on %r: %s", message.topic[:256], error)
                     quarantine.reject(
@@ -66,13 +80,37 @@ class Ingest:
                     )
         return stored
 
-    def _accept(self, message: Message) -> str:
+    def _accept(self, message: Message, now_ms: int) -> str | None:
+        """The station to which a receipt is due, if one is."""
         address = self._config.mqtt.topics.parse(message.topic)
         if address is None:
             raise FormatError("the topic has no valid station id")
-        records = wire.unpack_batch(message.payload)
-        store_records(self._store, self._station(address[0]), records)
-        return address[0]
+        station_id, channel = address
+        if channel in (Channel.HEALTH, Channel.STATUS):
+            self._accept_presence(station_id, channel, message.payload)
+            return None
+        if channel == Channel.NOTES:
+            note = unpack_note(message.payload)
+            if isinstance(note, Ping):
+                return station_id
+            station = self._station(station_id)
+            store_note(self._store, station, note, now_ms, wire.digest(message.payload))
+        else:
+            records = wire.unpack_batch(message.payload)
+            station = self._station(station_id)
+            store_records(self._store, station, records)
+        presence.note_heard(self._store, station.key, now_ms)
+        return station_id
+
+    def _accept_presence(self, station_id: str, channel: str, payload: bytes) -> None:
+        # An empty message is how a retained one is cleared.
+        if channel == Channel.HEALTH and payload:
+            health = unpack_health(payload)
+            presence.note_health(self._store, self._station(station_id).key, health)
+        elif payload in (ONLINE, OFFLINE):
+            presence.note_online(self._store, self._station(station_id).key, payload == ONLINE)
+        elif payload:
+            raise FormatError("a status is `online` or `offline`")
 
     def _station(self, station_id: str) -> Station:
         return stations.find(self._store, station_id) or stations.ensure(

@@ -16,6 +16,7 @@ from aggregator.store.database import Store
 from noisecore import wire
 from noisecore.errors import FormatError
 from noisecore.mqtt import Connection
+from noisecore.systemd import Supervisor
 from noisecore.topics import Channel
 
 log = logging.getLogger(__name__)
@@ -23,6 +24,7 @@ log = logging.getLogger(__name__)
 # Queries derive what is stale for themselves, so this only bounds what they find waiting.
 _DERIVE_EVERY_S = 30.0
 _DERIVE_SLICE_S = 0.1
+_CHANNELS = (Channel.RECORDS, Channel.NOTES, Channel.HEALTH, Channel.STATUS)
 
 
 def run(
@@ -37,7 +39,7 @@ def run(
             from aggregator.broker import embedded_broker
 
             stack.enter_context(embedded_broker(config.mqtt.host, config.mqtt.port))
-        subscriptions = [config.mqtt.topics.every(Channel.RECORDS)]
+        subscriptions = [config.mqtt.topics.every(channel) for channel in _CHANNELS]
         connection = stack.enter_context(Connection(config.mqtt, "aggregator", subscriptions))
         log.info("storing in %s", store.path)
         service = _Service(config, store, connection)
@@ -57,11 +59,16 @@ class _Service:
         self._to_derive: deque[int] = deque()
         self._next_round_s = 0.0
         self._trouble: str | None = None
+        self._supervisor = Supervisor()
+        self._supervisor.ready()
 
     def step(self) -> None:
         try:
+            self._connection.mend()
             self._receive()
             self._derive()
+            if not self._trouble:
+                self._supervisor.progress()
         except sqlite3.OperationalError as error:
             if str(error) != self._trouble:
                 log.error("cannot write to the store (%s); the stations keep their records", error)
@@ -69,7 +76,7 @@ class _Service:
 
     def _receive(self) -> None:
         messages = self._connection.receive(0.0 if self._to_derive else 0.2)
-        if not messages:
+        if not messages and not self._trouble:
             return
         receipts = self._ingest.accept(messages, time.time_ns() // 1_000_000)
         for station_id, digests in receipts.items():

@@ -56,6 +56,14 @@ class MqttTable(Table):
     host: str = Field("127.0.0.1", min_length=1)
     port: Port = 1883
     topic_prefix: str = Field(DEFAULT_PREFIX, pattern=r"^[\w.-]+(/[\w.-]+)*$")
+    #: Default, when there is a password: the station's id, or `aggregator`.
+    username: str | None = None
+    password_file: ConfigPath | None = None
+    #: Implied by any of the files below. Without `ca_file`, the system's authorities are trusted.
+    tls: bool = False
+    ca_file: ConfigPath | None = None
+    cert_file: ConfigPath | None = None
+    key_file: ConfigPath | None = None
 
     @property
     def topics(self) -> Topics:

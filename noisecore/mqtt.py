@@ -3,6 +3,9 @@
 import logging
 import queue
 import secrets
+import ssl
+import sys
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,10 +15,14 @@ from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode, MQTTProtocolVersi
 from paho.mqtt.reasoncodes import ReasonCode
 
 from noisecore.config import MqttTable
+from noisecore.errors import InputError
+from noisecore.health import OFFLINE, ONLINE
+from noisecore.secret import read_secret
 from noisecore.wire import MAX_MESSAGE_BYTES
 
 log = logging.getLogger(__name__)
 
+PASSWORD_VARIABLE = "NOISEWATCH_MQTT_PASSWORD"
 _KEEPALIVE_S = 30
 _INBOX_MESSAGES = 4000
 
@@ -30,7 +37,15 @@ class Message:
 class Connection:
     """The callbacks only note and queue, because an exception in one would end paho's thread."""
 
-    def __init__(self, settings: MqttTable, name: str, subscriptions: Sequence[str]) -> None:
+    def __init__(
+        self,
+        settings: MqttTable,
+        name: str,
+        subscriptions: Sequence[str],
+        status_topic: str | None = None,
+    ) -> None:
+        """`status_topic` is kept at `online`, and set to `offline` by a last will or on leaving."""
+        self._status_topic = status_topic
         self._settings = settings
         self._subscriptions = list(subscriptions)
         self._inbox: queue.Queue[Message] = queue.Queue(_INBOX_MESSAGES)
@@ -48,6 +63,13 @@ class Connection:
             client_id=f"{name}-{secrets.token_hex(4)}",
             protocol=MQTTProtocolVersion.MQTTv311,
         )
+        password = read_secret(settings.password_file, PASSWORD_VARIABLE)
+        if password or settings.username:
+            self._client.username_pw_set(settings.username or name, password)
+        if settings.tls or settings.ca_file or settings.cert_file or settings.key_file:
+            self._client.tls_set_context(_tls_context(settings))
+        if status_topic:
+            self._client.will_set(status_topic, OFFLINE, retain=True)
         self._client.suppress_exceptions = True
         self._client.reconnect_delay_set(1, 15)
         self._client.on_connect = self._on_connect
@@ -62,9 +84,19 @@ class Connection:
         return self
 
     def __exit__(self, *_: object) -> None:
+        if self._status_topic:
+            self.publish(self._status_topic, OFFLINE, retain=True)
         self._client.on_disconnect = None
         self._client.disconnect()
-        self._client.loop_stop()
+        # It may be waiting on a dead link, which must not hold up the process's end.
+        stopping = threading.Thread(target=self._client.loop_stop, daemon=True)
+        stopping.start()
+        stopping.join(3)
+
+    def mend(self) -> None:
+        """Start paho's thread again if an error has ended it. It does nothing otherwise."""
+        if self._client.loop_start() == MQTTErrorCode.MQTT_ERR_SUCCESS:
+            log.error("the network thread had ended, and was started again")
 
     def publish(self, topic: str, payload: bytes, *, retain: bool = False) -> bool:
         """Send at QoS 0, or not at all while offline: receipts, not the broker, prove delivery."""
@@ -99,10 +131,14 @@ class Connection:
                 log.error("the broker refuses a subscription to %s; check its ACL", topic)
         self.sessions += 1
         self.ready, self.problem = True, None
+        if self._status_topic:
+            self.publish(self._status_topic, ONLINE, retain=True)
         log.info("connected to the broker at %s:%d", self._settings.host, self._settings.port)
 
     def _on_connect_fail(self, _client: Client, _data: Any) -> None:
-        self._report("cannot be reached")
+        # paho calls this while it handles the error.
+        error = sys.exception()
+        self._report(f"cannot be reached ({getattr(error, 'strerror', None) or error})")
 
     def _on_disconnect(
         self, _client: Client, _data: Any, _flags: DisconnectFlags, _reason: ReasonCode, _props: Any
@@ -123,3 +159,20 @@ class Connection:
         if problem != self.problem:
             log.warning("%s; trying again", problem)
         self.problem = problem
+
+
+def _tls_context(settings: MqttTable) -> ssl.SSLContext:
+    files = [file for file in (settings.ca_file, settings.cert_file, settings.key_file) if file]
+    if settings.key_file and not settings.cert_file:
+        raise InputError("mqtt.key_file needs mqtt.cert_file too")
+    try:
+        context = ssl.create_default_context(cafile=settings.ca_file)
+        if settings.cert_file:
+            # The empty password keeps OpenSSL from asking for one at a terminal that nobody reads.
+            context.load_cert_chain(settings.cert_file, settings.key_file, password="")
+    except OSError as error:
+        raise InputError(
+            f"cannot use {', '.join(map(str, files))} for TLS ({error.strerror}); they must be"
+            " readable PEM files, and the key unencrypted"
+        ) from error
+    return context

@@ -15,6 +15,9 @@ class Channel(StrEnum):
     RECORDS = "records"
     RECEIPTS = "receipts"
     LIVE = "live"
+    NOTES = "notes"
+    HEALTH = "health"
+    STATUS = "status"
 
 
 def check_station_id(station_id: str) -> str:

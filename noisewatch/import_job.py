@@ -35,6 +35,7 @@ class AudioHints:
     full_scale_db: float | None
     start: str | None
     channel: int | None
+    response_file: Path | None
 
 
 @dataclass(frozen=True)
@@ -140,7 +141,7 @@ class ImportJob:
         if hints.full_scale_db is None or hints.start is None:
             raise InputError(f"{paths[0]} is audio, which needs --full-scale-db and --start")
         start_ms = parse_instant(hints.start, self._zone, "--start")
-        for file in [AudioFile(path, hints.channel) for path in paths]:
+        for file in [AudioFile(path, hints.channel, hints.response_file) for path in paths]:
             end_ms = start_ms + round(file.duration_s * 1000)
             with progress_line(str(file.path)) as progress:
                 records = file.records(hints.full_scale_db, start_ms)

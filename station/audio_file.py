@@ -11,6 +11,7 @@ import soundfile
 from noisecore.arrays import Floats
 from noisecore.errors import InputError
 from noisecore.records import Records
+from station.calibration.response_file import read_response
 from station.meter.meter import MAX_RATE_HZ, MIN_RATE_HZ, Meter
 from station.meter.screening import Screening
 from station.meter.stream import SHORTEST_MS, RecordStream
@@ -23,7 +24,9 @@ _UNBOUNDED_SUBTYPES = ("FLOAT", "DOUBLE", "VORBIS", "OPUS", "MPEG")
 class AudioFile:
     """One channel of a recording. Channels count from 1."""
 
-    def __init__(self, path: Path, channel: int | None = None) -> None:
+    def __init__(
+        self, path: Path, channel: int | None = None, response_file: Path | None = None
+    ) -> None:
         if not path.is_file():
             raise InputError(f"{path}: no such file; check the path")
         try:
@@ -34,6 +37,7 @@ class AudioFile:
                 " use WAV, FLAC, Ogg or MP3"
             ) from error
         self.path = path
+        self._response = read_response(response_file) if response_file else None
         self.rate_hz: int = info.samplerate
         self.duration_s: float = info.duration
         self.clips_at_full_scale = not info.subtype.startswith(_UNBOUNDED_SUBTYPES)
@@ -79,7 +83,9 @@ class AudioFile:
     ) -> Iterator[Records]:
         """The file's seconds, and what is left at its end if that lasts `shortest_ms`."""
         stream = RecordStream(
-            Meter(self.rate_hz, full_scale_db), Screening(self.clips_at_full_scale), start_ms
+            Meter(self.rate_hz, full_scale_db, self._response),
+            Screening(self.clips_at_full_scale),
+            start_ms,
         )
         for samples in self.seconds():
             if len(records := stream.feed(samples)):

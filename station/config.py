@@ -15,6 +15,7 @@ class StationTable(Table):
     batch_s: int = Field(10, ge=1, le=300)
     live_topic: bool = False
     wait_for_clock: bool | Literal["auto"] = "auto"
+    spool_cap_mb: float = Field(1024, ge=0.1)
 
 
 class AudioTable(Table):
@@ -22,6 +23,10 @@ class AudioTable(Table):
     rate_hz: int = Field(48000, ge=8000, le=384_000)
     channel: Annotated[int, Field(ge=1, le=64)] | None = None
     full_scale_db: Annotated[float, Field(ge=0, le=200)] | None = None
+    response_file: ConfigPath | None = None
+    under_range_db: float = 20.0
+    #: The ALSA mixer to watch. Default: that of the device's card.
+    mixer: str | None = None
     file: ConfigPath | None = None
     start: Annotated[
         str | None, BeforeValidator(lambda v: v.isoformat() if isinstance(v, datetime) else v)

@@ -2,30 +2,39 @@
 
 from noisecore.flags import Flag
 from noisecore.records import Records
+from station.calibration.response_file import read_response
+from station.calibration.sensitivity import Sensitivity
 from station.capture.source import Second, Source
 from station.config import AudioTable
 from station.meter.meter import Meter
 from station.meter.screening import Screening
 from station.meter.stream import measure_record
-
-#: Stands in when nothing says how sensitive the microphone is. Such records are flagged.
-ASSUMED_FULL_SCALE_DB = 120.0
+from station.microphone_faults import fault
 
 
 class Recorder:
-    def __init__(self, audio: AudioTable, source: Source) -> None:
-        self._rate_hz = source.rate_hz
+    def __init__(self, audio: AudioTable, source: Source, sensitivity: Sensitivity) -> None:
+        self._audio = audio
+        self._sensitivity = sensitivity
         self._screening = Screening(source.clips_at_full_scale)
-        self._flags = Flag.SIMULATED if audio.simulated else Flag(0)
-        self.full_scale_db = audio.full_scale_db or ASSUMED_FULL_SCALE_DB
-        if audio.full_scale_db is None:
-            self._flags |= Flag.UNCALIBRATED
-        self._meter = Meter(self._rate_hz, self.full_scale_db)
+        self._response = read_response(audio.response_file) if audio.response_file else None
+        self._meter = Meter(source.rate_hz, sensitivity.full_scale_db, self._response)
+        #: What was wrong with the microphone in the last second.
+        self.fault: str | None = None
 
     def record(self, second: Second) -> Records:
         if second.break_before:
-            self._meter = Meter(self._rate_hz, self.full_scale_db)
+            self._meter = Meter(self._meter.rate_hz, 0.0, self._response)
+        self._meter.full_scale_db = self._sensitivity.full_scale_db
         record = measure_record(
             self._meter, self._screening, second.samples, second.start_ms, whole=second.whole
         )
-        return record.with_flag(self._flags | (Flag.INCOMPLETE if second.overflowed else 0))
+        conditions = {
+            Flag.SIMULATED: self._audio.simulated,
+            Flag.UNCALIBRATED: self._sensitivity.problem is not None,
+            Flag.INCOMPLETE: second.overflowed,
+            Flag.UNDER_RANGE: record.column("LAeq")[0] < self._audio.under_range_db,
+        }
+        record = record.with_flag(Flag(sum(flag for flag, holds in conditions.items() if holds)))
+        self.fault = fault(second.samples, record)
+        return record.with_flag(Flag.MIC_FAULT, self.fault is not None)

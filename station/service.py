@@ -3,65 +3,201 @@
 import logging
 import threading
 import time
-from contextlib import ExitStack, closing
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 
+from pydantic import ValidationError
+
+from noisecore.flags import Flag
 from noisecore.mqtt import Connection
-from noisecore.records import Records, merge
-from noisecore.times import DEFAULT_ZONE, find_zone, parse_instant
+from noisecore.notes import Notice
+from noisecore.records import Records
+from noisecore.systemd import Supervisor
 from noisecore.topics import Channel
-from station.audio_file import AudioFile
-from station.capture.device import DeviceReader
+from station.calibration.calibrating import Calibrating
+from station.calibration.check import CheckRequest
+from station.calibration.mixer import MixerWatch
+from station.calibration.sensitivity import Sensitivity
 from station.capture.live import LiveSource
-from station.capture.replay import ReplaySource
-from station.capture.source import Source
+from station.capture.opening import open_source
+from station.capture.source import ClockReading, Second, Source
 from station.clock import Clock, SystemClock
 from station.config import StationConfig
+from station.control import Listener, sole_use
 from station.live_topic import live_message
 from station.recorder import Recorder
-from station.spool.entry import Entry
+from station.self_report import SelfReport
 from station.spool.spool import Spool
+from station.spool.spooler import Spooler
 from station.uplink import Uplink
 
 log = logging.getLogger(__name__)
 
-
-def open_source(config: StationConfig, clock: Clock) -> Source:
-    audio = config.audio
-    if audio.file is None:
-        reader = DeviceReader(audio.device or "", audio.rate_hz, audio.channel or 1)
-        return LiveSource(reader, audio.rate_hz, clock)
-    zone = find_zone(str(config.site.get("timezone", DEFAULT_ZONE)))
-    start_ms = int(time.time()) * 1000
-    if audio.start:
-        start_ms = parse_instant(audio.start, zone, "audio.start")
-    return ReplaySource(AudioFile(audio.file, audio.channel), start_ms, audio.speed)
+# How long a station that is told to stop waits for its last receipts.
+_PARTING_S = 2.0
 
 
 def run(config: StationConfig, stop: threading.Event) -> bool:
-    """Whether everything measured has a receipt."""
+    """Returns whether the source has ended and all of it has a receipt."""
+    with running(config) as service:
+        while not stop.is_set():
+            service.step()
+            if service.is_done:
+                return True
+    return False
+
+
+@contextmanager
+def running(config: StationConfig) -> Iterator["Service"]:
+    """A station that goes as far as its caller steps it, and on leaving saves what it has."""
     clock = SystemClock(config.station.wait_for_clock)
+    name, topics, folder = config.station.id, config.mqtt.topics, config.station.data_dir
     source = open_source(config, clock)
-    name, topics = config.station.id, config.mqtt.topics
-    config.station.data_dir.mkdir(parents=True, exist_ok=True)
+    receipts, status = (topics.of(name, each) for each in (Channel.RECEIPTS, Channel.STATUS))
+    connection = Connection(config.mqtt, name, [receipts], status)
     with ExitStack() as stack:
-        spool = stack.enter_context(closing(Spool(config.station.data_dir)))
-        connection = stack.enter_context(
-            Connection(config.mqtt, name, [topics.of(name, Channel.RECEIPTS)])
+        stack.enter_context(sole_use(folder))
+        service = Service(
+            config,
+            clock,
+            source,
+            stack.enter_context(closing(Spool(folder))),
+            stack.enter_context(connection),
+            stack.enter_context(closing(Listener(folder))),
         )
-        uplink = Uplink(spool, connection, topics, name, config.station.batch_s)
-        recorder = Recorder(config.audio, source)
-        pending: list[Records] = []
-        while True:
-            for second in source.close() if stop.is_set() else source.read(0.1):
-                pending.append(recorder.record(second))
-                if config.station.live_topic:
-                    connection.publish(
-                        topics.of(name, Channel.LIVE), live_message(name, pending[-1])
-                    )
-            ending = source.ended or stop.is_set()
-            if len(pending) >= min(5, config.station.batch_s) or (pending and ending):
-                spool.add([Entry.of(merge(pending))])
-                pending = []
-            uplink.step(clock.now_s(), flush=ending)
-            if stop.is_set() or (source.ended and spool.is_empty()):
-                return spool.is_empty()
+        stack.callback(service.finish)
+        yield service
+
+
+class Service:
+    def __init__(
+        self,
+        config: StationConfig,
+        clock: Clock,
+        source: Source,
+        spool: Spool,
+        connection: Connection,
+        listener: Listener,
+    ) -> None:
+        self._config = config
+        self._clock = clock
+        self._source = source
+        self._spool = spool
+        self._connection = connection
+        self._listener = listener
+        station = config.station
+        self._sensitivity = Sensitivity(station.data_dir, config.audio)
+        self._recorder = Recorder(config.audio, source, self._sensitivity)
+        self._spooler = Spooler(spool, int(station.spool_cap_mb * 2**20), station.batch_s)
+        self._calibrating = Calibrating(self._sensitivity, self._spooler.add_note)
+        self._uplink = Uplink(spool, connection, config.mqtt.topics, station.id, station.batch_s)
+        self._report = SelfReport(
+            station.data_dir, source, self._recorder, self._sensitivity, spool, self._spooler
+        )
+        self._mixer = MixerWatch()
+        self._supervisor = Supervisor()
+        self._stamped_by: ClockReading | None = None
+        self._capture_attempts = 0
+        self._supervisor.ready()
+
+    @property
+    def has_ended(self) -> bool:
+        return self._source.ended
+
+    @property
+    def is_done(self) -> bool:
+        return self._source.ended and self._spool.is_empty()
+
+    def step(self) -> None:
+        """Takes up to a tenth of a second."""
+        self._answer_requests()
+        for second in self._source.read(0.1):
+            self._measure(second)
+            self._supervisor.progress()
+        is_silent = self._source.ended
+        if isinstance(self._source, LiveSource):
+            is_silent = self._tend_device(self._source)
+        if is_silent:
+            self._flush()
+        self._tend_spool()
+        self._uplink.step(self._clock.now_s(), flush=is_silent)
+        self._report.publish_if_due(self._connection, self._topic(Channel.HEALTH))
+
+    def finish(self) -> None:
+        self._mixer.close()
+        for second in self._source.close():
+            self._measure(second)
+        self._flush()
+        deadline_s = time.monotonic() + _PARTING_S
+        while (
+            self._connection.ready and not self._spool.is_empty() and time.monotonic() < deadline_s
+        ):
+            self._uplink.step(self._clock.now_s(), flush=True)
+            time.sleep(0.02)
+
+    def _measure(self, second: Second) -> None:
+        if second.break_before or second.clock != self._stamped_by:
+            self._flush()
+            self._stamped_by = second.clock
+        if second.break_before:
+            self._spooler.note_break(second.break_before)
+        record = self._recorder.record(second)
+        if self._config.station.live_topic:
+            shown = record.with_flag(
+                Flag.CLOCK_UNSYNCED, not self._spooler.is_trusted(second.clock)
+            )
+            message = live_message(self._config.station.id, shown)
+            self._connection.publish(self._topic(Channel.LIVE), message)
+        self._spool_records(self._calibrating.add(record))
+        if self._calibrating.is_holding:
+            self._spooler.flush()
+
+    def _spool_records(self, records: list[Records]) -> None:
+        for record in records:
+            self._spooler.add(record, self._stamped_by)
+
+    def _flush(self) -> None:
+        self._spool_records(self._calibrating.flush())
+        self._spooler.flush()
+
+    def _tend_device(self, source: LiveSource) -> bool:
+        """Returns whether it is without audio."""
+        reader = source.reader
+        # Finding the microphone absent is all the progress that there can be, and a restart of the
+        # service would not bring it back.
+        if reader.restarts != self._capture_attempts:
+            self._capture_attempts = reader.restarts
+            self._supervisor.progress()
+        card = None if reader.alsa_card is None or reader.problem else f"hw:{reader.alsa_card}"
+        if settings := self._mixer.poll(self._config.audio.mixer or card):
+            before = self._sensitivity.problem
+            self._sensitivity.see_mixer(settings)
+            if self._sensitivity.problem != before:
+                self._notice(self._sensitivity.problem or "the mixer gain is back as it was")
+        return reader.problem is not None
+
+    def _tend_spool(self) -> None:
+        self._spool.salvage_some()
+        while self._spool.notices:
+            self._notice(self._spool.notices.pop(0))
+        if isinstance(self._source, LiveSource):
+            clock = self._source.read_clock()
+            self._report.clock_is_set = self._spooler.is_trusted(clock)
+            self._spooler.release_held(clock)
+
+    def _answer_requests(self) -> None:
+        for line, request in self._listener.requests():
+            if "calibrate" not in request:
+                line.send(health=self._report.health().model_dump())
+                continue
+            try:
+                self._calibrating.begin(CheckRequest.model_validate(request["calibrate"]), line)
+            except ValidationError:
+                line.send(error="the running station does not understand this; restart it")
+
+    def _notice(self, text: str) -> None:
+        now_ms = int(time.time()) * 1000
+        self._spooler.add_note(Notice(start_ms=now_ms, end_ms=now_ms, reason=text[:1000]))
+
+    def _topic(self, channel: Channel) -> str:
+        return self._config.mqtt.topics.of(self._config.station.id, channel)

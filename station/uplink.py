@@ -50,12 +50,14 @@ class Uplink:
         self._live_after = 0
         self._session = 0
         self._patience_s = _FIRST_PATIENCE_S
+        self._next_backoff_s = 0.0
         self._is_answered = False
         self.last_receipt_s: float | None = None
 
     def step(self, now_s: float, *, flush: bool = False) -> None:
         """With `flush`, records are sent without waiting for a whole batch."""
         self._take_receipts(now_s)
+        self._connection.mend()
         if not self._connection.ready:
             return
         is_new_session, self._session = (
@@ -64,6 +66,7 @@ class Uplink:
         )
         self._give_up(now_s, everything=is_new_session)
         self._send_live(now_s, flush or is_new_session)
+        self._send_notes(now_s)
         self._send_backlog(now_s)
 
     def _take_receipts(self, now_s: float) -> None:
@@ -98,7 +101,9 @@ class Uplink:
             self._is_answered, self._patience_s = False, _FIRST_PATIENCE_S
         elif overdue:
             self._is_answered = False
-            self._patience_s = min(1.5 * self._patience_s, _LONGEST_PATIENCE_S)
+            if now_s >= self._next_backoff_s:
+                self._patience_s = min(1.5 * self._patience_s, _LONGEST_PATIENCE_S)
+                self._next_backoff_s = now_s + self._patience_s
 
     def _send_live(self, now_s: float, flush: bool) -> None:
         newest = self._spool.index(
@@ -110,10 +115,16 @@ class Uplink:
         if len(self._in_flight) < _MOST_IN_FLIGHT:
             self._send_records(_enough(newest, self._batch_s)[::-1], now_s, is_backlog=False)
 
+    def _send_notes(self, now_s: float) -> None:
+        for entry_id, _ in self._spool.index(Kind.NOTE, _BACKLOG_WINDOW):
+            is_busy = any(entry_id in sent.ids for sent in self._in_flight.values())
+            if not is_busy and (entry := self._spool.get(entry_id)):
+                self._send(Channel.NOTES, entry.payload, _Sent((entry_id,), now_s, False))
+
     def _send_backlog(self, now_s: float) -> None:
         """Until the aggregator answers, one small message at a time is all that is spent on it."""
         while sum(sent.is_backlog for sent in self._in_flight.values()) < (
-            _BACKLOG_WINDOW if self._is_answered else not self._in_flight
+            _BACKLOG_WINDOW if self._is_answered else 1
         ):
             busy = {entry_id for sent in self._in_flight.values() for entry_id in sent.ids}
             waiting = [
@@ -128,7 +139,9 @@ class Uplink:
     def _send_records(self, ids: Sequence[int], now_s: float, *, is_backlog: bool) -> bool:
         parts: list[Records] = []
         for entry_id in ids:
-            records = self._spool.get(entry_id).records
+            if (entry := self._spool.get(entry_id)) is None:
+                return False
+            records = entry.records
             # After the clock has stepped back, the rest must travel in a batch of its own.
             if parts and records.start_ms[0] < parts[-1].end_ms[-1]:
                 break

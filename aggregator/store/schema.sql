@@ -41,6 +41,26 @@ CREATE TABLE unplaced (
 );
 CREATE INDEX unplaced_by_time ON unplaced (station, end_ms, start_ms);
 
+CREATE TABLE log (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    station INTEGER NOT NULL REFERENCES stations,
+    recorded_ms INTEGER NOT NULL,
+    kind TEXT NOT NULL,
+    start_ms INTEGER NOT NULL,
+    end_ms INTEGER NOT NULL,
+    author TEXT NOT NULL,
+    reason TEXT NOT NULL,
+    details TEXT NOT NULL,
+    -- Of the message that brought it, which may come twice.
+    digest TEXT,
+    UNIQUE (station, digest)
+);
+CREATE INDEX log_by_kind ON log (station, kind, end_ms);
+CREATE TRIGGER log_is_never_changed BEFORE UPDATE ON log
+BEGIN SELECT raise(ABORT, 'the log is append-only'); END;
+
+CREATE TABLE presence (station INTEGER PRIMARY KEY, heard_ms INTEGER, online INTEGER, health TEXT);
+
 -- The latest messages that could not be read.
 CREATE TABLE rejected (
     id INTEGER PRIMARY KEY AUTOINCREMENT,

@@ -12,7 +12,9 @@ def start_daemon() -> threading.Event:
     stamp = "" if "JOURNAL_STREAM" in os.environ else "%(asctime)s "
     logging.basicConfig(format=f"{stamp}%(levelname)s %(message)s", force=True)
     for package in ("noisecore", "station", "aggregator", "noisewatch"):
-        logging.getLogger(package).setLevel(logging.INFO)
+        logging.getLogger(package).setLevel(
+            logging.DEBUG if os.environ.get("NOISEWATCH_DEBUG") else logging.INFO
+        )
     return stop_on_signal()
 
 

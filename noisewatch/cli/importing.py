@@ -12,6 +12,7 @@ from noisewatch.cli.options import (
     FULL_SCALE,
     ChannelOption,
     DataOption,
+    ResponseOption,
     SiteConfigOption,
     StationOption,
 )
@@ -29,6 +30,7 @@ def import_files(
         str | None, typer.Option(help="Audio: when it began. Several files follow each other.")
     ] = None,
     channel: ChannelOption = None,
+    response_file: ResponseOption = None,
     column: Annotated[
         list[str] | None,
         typer.Option(
@@ -70,7 +72,7 @@ def import_files(
     data_dir, site = locate(data, config, station)
     ImportJob(data_dir, station, site, timezone).run(
         files,
-        AudioHints(full_scale_db, start, channel),
+        AudioHints(full_scale_db, start, channel, response_file),
         LogHints(
             column or [],
             interval,

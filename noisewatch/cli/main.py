@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from noisecore.errors import NoisewatchError
-from noisewatch.cli import aggregator, demo, importing, levels, measure, station
+from noisewatch.cli import aggregator, demo, importing, levels, measure, station, status
 from noisewatch.cli.output import say
 
 #: Optional libraries, and the extra that brings each.
@@ -27,6 +27,8 @@ app.add_typer(aggregator.app, name="aggregator")
 app.command()(measure.measure)
 app.command("import")(importing.import_files)
 app.command()(levels.levels)
+app.command()(status.status)
+app.command()(status.log)
 
 
 def _show_version(wanted: bool) -> None:

@@ -13,7 +13,7 @@ from noisecore.columns import BROADBAND, METER_COLUMNS
 from noisecore.flags import flag_names
 from noisecore.records import Records
 from noisecore.times import parse_instant, to_datetime
-from noisewatch.cli.options import FULL_SCALE, ChannelOption
+from noisewatch.cli.options import FULL_SCALE, ChannelOption, ResponseOption
 from noisewatch.cli.output import Format, FormatOption, Row, print_rows, warn
 
 _WARNINGS = {
@@ -32,6 +32,7 @@ def measure(
     full_scale_db: Annotated[float, FULL_SCALE],
     by: Annotated[By, typer.Option(case_sensitive=False)] = By.SECOND,
     channel: ChannelOption = None,
+    response_file: ResponseOption = None,
     start: Annotated[
         str | None,
         typer.Option(help="When the recording began (UTC unless it has an offset)."),
@@ -45,7 +46,7 @@ def measure(
     start_ms = parse_instant(start, UTC, "--start") if start else 0
     zone = (datetime.fromisoformat(start.strip()).tzinfo if start else None) or UTC
     flagged: Counter[str] = Counter()
-    file = AudioFile(audio, channel)
+    file = AudioFile(audio, channel, response_file)
     rows: Iterable[Row]
     if by is By.TOTAL:
         totals = Totals()

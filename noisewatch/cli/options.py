@@ -23,6 +23,9 @@ FULL_SCALE = typer.Option(
 ChannelOption = Annotated[
     int | None, typer.Option(min=1, help="The channel to measure, counting from 1.")
 ]
+ResponseOption = Annotated[
+    Path | None, typer.Option("--response-file", help="The microphone's frequency response.")
+]
 ConfigOption = Annotated[Path, typer.Option("--config", help="The TOML configuration file.")]
 SiteConfigOption = Annotated[
     Path | None, typer.Option("--config", help="A configuration file with the site's settings.")

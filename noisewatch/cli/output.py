@@ -107,6 +107,8 @@ def _text(name: str, cell: Cell) -> str:
         return "".join(char if char.isprintable() else " " for char in cell)
     if "coverage" in name:
         return f"{math.floor(cell * 1000 + 1e-6) / 10:.1f}%"
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
     if isinstance(cell, int):
         return str(cell)
     return f"{cell:.2f}" if _decimals(name) == 2 else f"{cell:.3f}".rstrip("0").rstrip(".")

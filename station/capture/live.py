@@ -25,6 +25,11 @@ class LiveSource:
         seconds = self._frame([timed for block in blocks for timed in self._timeline.add(block)])
         return seconds + self._end_stream(f"no audio: {failure}") if failure else seconds
 
+    def read_clock(self) -> ClockReading:
+        # In this order, a clock that is set between the two readings still counts as unset.
+        is_set = self._clock.is_set()
+        return ClockReading(self._clock.boot_id, round(self._clock.offset_s() * 1000), is_set)
+
     def close(self) -> list[Second]:
         self.reader.close()
         return self._end_stream("the station was not running")
@@ -36,8 +41,6 @@ class LiveSource:
     def _frame(self, blocks: list[TimedBlock]) -> list[Second]:
         if not blocks:
             return []
-        # In this order, a clock that is set between the two readings still counts as unset.
-        is_set = self._clock.is_set()
-        clock = ClockReading(self._clock.boot_id, round(self._clock.offset_s() * 1000), is_set)
+        clock = self.read_clock()
         self.overflows += sum(bool(block.gap_s or block.after_overflow) for block in blocks)
         return [second for block in blocks for second in self._framer.add(block, clock)]

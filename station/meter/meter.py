@@ -8,6 +8,7 @@ from noisecore.columns import BAND_FMIN, LAF_TENTHS, METER_COLUMNS
 from noisecore.decibels import to_level
 from noisecore.errors import InputError
 from station.meter import filters, startup
+from station.meter.equaliser import Equaliser, Response
 from station.meter.scipy_kernel import ScipyKernel
 
 MIN_RATE_HZ = 8000
@@ -28,10 +29,13 @@ _COUNTS_FROM_S = np.array([_SETTLING_S.get(name, 0.0) for name in METER_COLUMNS]
 class Meter:
     """Measures consecutive seconds of one signal. After a gap in the signal, make a new one.
 
-    `full_scale_db` is the level of a sample of value 1.0, in dB re 20 uPa.
+    `full_scale_db` is the level of a sample of value 1.0, in dB re 20 uPa. A microphone's
+    `response` is taken out of the signal itself, and so out of every level alike.
     """
 
-    def __init__(self, rate_hz: int, full_scale_db: float) -> None:
+    def __init__(
+        self, rate_hz: int, full_scale_db: float, response: Response | None = None
+    ) -> None:
         if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
             raise InputError(
                 f"a sample rate of {rate_hz} Hz is outside {MIN_RATE_HZ} to {MAX_RATE_HZ} Hz;"
@@ -41,6 +45,7 @@ class Meter:
         self.full_scale_db = full_scale_db
         self._design = filters.design(rate_hz)
         self._kernel = ScipyKernel(self._design)
+        self._equaliser = Equaliser(response, rate_hz) if response else None
         self._samples_seen = 0
 
     def measure(self, samples: Floats, *, whole: bool = True) -> Floats:
@@ -54,15 +59,19 @@ class Meter:
         samples = np.ascontiguousarray(samples, dtype=np.float64)
         second = len(samples) if whole else self.rate_hz
         tenth_ends = (np.arange(1, 11) * second + 9) // 10
-        if not self._samples_seen:
-            self._start(samples)
+        samples = self._equalised(samples) if self._samples_seen else self._start(samples)
         levels_db = to_level(self._kernel.measure(samples, tenth_ends[tenth_ends <= len(samples)]))
         unsettled = self._samples_seen / self.rate_hz < _COUNTS_FROM_S
         levels_db[unsettled | (levels_db < FLOOR_DB)] = np.nan
         self._samples_seen += len(samples)
         return levels_db + self.full_scale_db
 
-    def _start(self, first: Floats) -> None:
-        lead = startup.lead_in(first, self.rate_hz)
+    def _start(self, first: Floats) -> Floats:
+        lead = self._equalised(startup.lead_in(first, self.rate_hz))
+        first = self._equalised(first)
         self._kernel.measure(lead, np.zeros(0, dtype=np.int64))
         self._kernel.preset(*startup.steady_squares(lead, first, self._design))
+        return first
+
+    def _equalised(self, samples: Floats) -> Floats:
+        return self._equaliser(samples) if self._equaliser else samples

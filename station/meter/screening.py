@@ -15,8 +15,6 @@ CLIP_LEVEL = 0.999
 class Screening:
     #: False for floating-point files, which may exceed 1.0 unharmed.
     clips_at_full_scale: bool = True
-    #: An LAeq below this is too near the chain's own noise.
-    under_range_db: float | None = None
 
     def flags(self, samples: Floats, laeq_db: float) -> Flag:
         flags = Flag(0)
@@ -25,8 +23,6 @@ class Screening:
             flags |= Flag.OVERLOAD
         if lowest == highest or np.isnan(laeq_db):
             flags |= Flag.MIC_FAULT | Flag.UNDER_RANGE
-        if self.under_range_db is not None and laeq_db < self.under_range_db:
-            flags |= Flag.UNDER_RANGE
         return flags
 
     def _clipped(self, samples: Floats, peak: float) -> bool:

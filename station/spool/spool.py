@@ -1,122 +1,184 @@
-"""The spool: a queue in SQLite, from which only a receipt or the size cap removes anything."""
+"""The spool as the station uses it: it never raises for a full disk or a damaged file."""
 
-import json
+import logging
 import sqlite3
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from noisecore.errors import InputError
-from station.spool.entry import Entry, Kind, unpack
+from noisecore.errors import FormatError
+from station.spool import salvage
+from station.spool.entry import Entry, Kind
+from station.spool.file import FILE_NAME, SpoolFile
 
-FILE_NAME = "spool.sqlite"
-VERSION = 1
-_PAGE_BYTES = 4096
-_SCHEMA = f"""
-    PRAGMA page_size = {_PAGE_BYTES};
-    PRAGMA journal_mode = WAL;
-    BEGIN;
-    CREATE TABLE entries (
-        id INTEGER PRIMARY KEY AUTOINCREMENT,
-        kind INTEGER NOT NULL,
-        records INTEGER NOT NULL,
-        frame BLOB NOT NULL
-    );
-    CREATE INDEX entries_by_kind ON entries (kind, id, records);
-    CREATE TABLE state (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
-    PRAGMA user_version = {VERSION};
-    COMMIT;
-"""
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+_RETRY_S = 2.0
+_SALVAGED_AT_ONCE = 2000
+_DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 
 
 class Spool:
-    """Ids only ever rise. Damage raises `sqlite3.DatabaseError` or `FormatError`."""
+    """What cannot be written waits in memory, and is sent from there. Ids only ever rise."""
 
     def __init__(self, data_dir: Path) -> None:
-        self.path = data_dir / FILE_NAME
-        self._db = sqlite3.connect(self.path, isolation_level=None)
-        try:
-            self._prepare()
-        except BaseException:
-            self._db.close()
-            raise
+        self._path = data_dir / FILE_NAME
+        self._file: SpoolFile | None = None
+        self._unwritten: dict[int, Entry] = {}
+        self._unremoved: set[int] = set()
+        self._changed_keys: set[str] = set()
+        self._retry_s = 0.0
+        self._last_id = 0
+        self._salvaging: tuple[Path, Iterable[Entry]] | None = None
+        self._may_have_ruins = True
+        #: Small values that are saved together with the entries. Change them through `add`.
+        self.state: dict[str, Any] = {}
+        #: Why the disk cannot be written, while it cannot.
+        self.problem: str | None = None
+        #: What the owner should report, and then clear.
+        self.notices: list[str] = []
+        self._save()
+        if self._file is None:
+            # The ids on the disk are unknown, and these cannot be among them.
+            self._last_id = time.time_ns() // 1000
 
     def close(self) -> None:
-        self._db.close()
+        self._retry_s = 0.0
+        self._save()
+        self._close_file()
+
+    @property
+    def in_memory(self) -> int:
+        return len(self._unwritten)
 
     def add(
         self,
         entries: Iterable[Entry],
         state: Mapping[str, object] | None = None,
         replacing: Sequence[int] = (),
-    ) -> None:
-        """One transaction, which is on the disk when this returns."""
-        with self._writing(durable=True):
-            self._delete(replacing)
-            self._db.executemany(
-                "INSERT INTO entries VALUES (NULL, ?, ?, ?)",
-                ((entry.kind, entry.count, entry.pack()) for entry in entries),
-            )
-            self._db.executemany(
-                "INSERT OR REPLACE INTO state VALUES (?, ?)",
-                ((key, json.dumps(value)) for key, value in (state or {}).items()),
-            )
+    ) -> bool:
+        """All together or not at all. Returns whether it is on the disk."""
+        for entry_id in replacing:
+            if self._unwritten.pop(entry_id, None) is None:
+                self._unremoved.add(entry_id)
+        for entry in entries:
+            self._last_id += 1
+            self._unwritten[self._last_id] = entry
+        self.state |= state or {}
+        self._changed_keys |= set(state or ())
+        return self._save()
 
     def remove(self, ids: Sequence[int]) -> None:
-        """Not flushed: if a power cut undoes it, the entries are merely sent again."""
-        with self._writing(durable=False):
-            self._delete(ids)
-
-    def state(self, key: str, default: Any = None) -> Any:
-        row = self._db.execute("SELECT value FROM state WHERE key = ?", (key,)).fetchone()
-        return default if row is None else json.loads(row[0])
+        self.add([], replacing=ids)
 
     def index(
         self, kind: Kind, most: int, *, after: int = 0, newest_first: bool = False
     ) -> list[tuple[int, int]]:
         """The ids of entries, each with its number of records."""
-        order = "DESC" if newest_first else "ASC"
-        return self._db.execute(
-            f"SELECT id, records FROM entries WHERE kind = ? AND id > ?"
-            f" ORDER BY id {order} LIMIT ?",
-            (kind, after, most),
-        ).fetchall()
+        more = most + len(self._unremoved)
+        on_disk = self._try(lambda f: f.index(kind, more, after=after, newest_first=newest_first))
+        found = [item for item in on_disk or () if item[0] not in self._unremoved]
+        found += [(i, e.count) for i, e in self._unwritten.items() if e.kind is kind and i > after]
+        return sorted(found, reverse=newest_first)[:most]
 
-    def get(self, entry_id: int) -> Entry:
-        row = self._db.execute("SELECT frame FROM entries WHERE id = ?", (entry_id,)).fetchone()
-        return unpack(row[0] if row else b"")
+    def get(self, entry_id: int) -> Entry | None:
+        return self._unwritten.get(entry_id) or self._try(lambda file: file.get(entry_id))
+
+    def oldest_in_memory(self, most: int) -> list[int]:
+        return list(islice((i for i, e in self._unwritten.items() if e.count), most))
 
     def is_empty(self) -> bool:
         """Apart from held records, which cannot be sent."""
-        return not self.index(Kind.RECORDS, 1) and not self.index(Kind.NOTE, 1)
+        waiting = self.index(Kind.RECORDS, 1) or self.index(Kind.NOTE, 1)
+        return not (waiting or self._may_have_ruins)
 
     def records_waiting(self, kind: Kind) -> int:
-        sql = "SELECT total(records) FROM entries WHERE kind = ?"
-        return int(self._db.execute(sql, (kind,)).fetchone()[0])
+        in_memory = sum(entry.count for entry in self._unwritten.values() if entry.kind is kind)
+        return in_memory + (self._try(lambda file: file.records_waiting(kind)) or 0)
 
     def used_bytes(self) -> int:
-        return (self._pragma("page_count") - self._pragma("freelist_count")) * _PAGE_BYTES
+        return self._try(SpoolFile.used_bytes) or 0
 
-    def _prepare(self) -> None:
-        version = self._pragma("user_version")
-        if version > VERSION:
-            raise InputError(f"{self.path} has spool version {version}; upgrade noisewatch")
-        if not version:
-            self._db.executescript(_SCHEMA)
-        # Removed entries are zeroed where that costs no extra write, so salvage revives few.
-        self._db.execute("PRAGMA secure_delete = FAST")
-        self._db.execute("PRAGMA wal_autocheckpoint = 250")
+    def salvage_some(self) -> None:
+        """Go on with any corrupt spool, a little at a time so that measuring is not held up."""
+        if not self._may_have_ruins or (self.problem and not self._save()):
+            self._may_have_ruins &= bool(salvage.unread(self._path.parent))
+            return
+        if self._salvaging is None:
+            ruins = salvage.unread(self._path.parent)
+            self._may_have_ruins = bool(ruins)
+            self._salvaging = (ruins[0], salvage.entries_in(ruins[0])) if ruins else None
+            return
+        path, entries = self._salvaging
+        try:
+            if found := list(dict.fromkeys(islice(entries, _SALVAGED_AT_ONCE))):
+                log.info("salvaged %d entries from %s", len(found), path)
+                self.add(found)
+                return
+        except OSError as error:
+            log.error("cannot read %s any further: %s", path, error)
+        self._salvaging = None
+        with suppress(OSError):
+            salvage.mark_read(path)
 
-    def _pragma(self, name: str) -> int:
-        return int(self._db.execute(f"PRAGMA {name}").fetchone()[0])
+    def _save(self) -> bool:
+        if self.problem and time.monotonic() < self._retry_s:
+            return False
+        # A second attempt follows at once if the first found damage and set the file aside.
+        for _ in range(2):
+            if self._try(self._write, reopen=True):
+                if self.problem:
+                    log.info("the spool can be written again")
+                self.problem = None
+                return True
+        return False
 
-    def _delete(self, ids: Sequence[int]) -> None:
-        self._db.executemany("DELETE FROM entries WHERE id = ?", ((each,) for each in ids))
+    def _write(self, file: SpoolFile) -> bool:
+        state = {key: self.state[key] for key in self._changed_keys}
+        if self._unwritten or self._unremoved or state:
+            file.write(self._unwritten, self._unremoved, state)
+        self._unwritten, self._unremoved, self._changed_keys = {}, set(), set()
+        return True
 
-    @contextmanager
-    def _writing(self, *, durable: bool) -> Iterator[None]:
-        self._db.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
-        self._db.execute("BEGIN IMMEDIATE")
-        with self._db:
-            yield
+    def _try(self, action: Callable[[SpoolFile], T], *, reopen: bool = False) -> T | None:
+        try:
+            if self._file is None and reopen:
+                self._file = SpoolFile(self._path)
+                self.state = self._file.state() | self.state
+                self._last_id = max(self._last_id, self._file.last_id())
+            return action(self._file) if self._file else None
+        except (sqlite3.Error, FormatError) as error:
+            code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT)
+            if code & 0xFF in _DAMAGE or code == sqlite3.SQLITE_IOERR_READ:
+                self._set_aside(error)
+            else:
+                self._fail(error)
+            return None
+
+    def _set_aside(self, error: Exception) -> None:
+        try:
+            # Before closing, or SQLite would write its log into the damaged file and delete it.
+            salvage.set_aside(self._path)
+        except OSError as failure:
+            self._fail(failure)
+            return
+        self._close_file()
+        notice = f"the spool was corrupt ({error}); it is set aside, and what can be read is sent"
+        log.error(notice)
+        self.notices.append(notice)
+        self._unremoved, self._changed_keys, self._may_have_ruins = set(), set(self.state), True
+
+    def _fail(self, error: Exception) -> None:
+        if not self.problem:
+            log.error("cannot write the spool (%s); records wait in memory", error)
+        self.problem, self._retry_s = str(error), time.monotonic() + _RETRY_S
+
+    def _close_file(self) -> None:
+        file, self._file = self._file, None
+        if file:
+            with suppress(sqlite3.Error):
+                file.close()

@@ -52,7 +52,11 @@ def test_bad_messages_are_counted_and_set_aside_while_good_ones_are_stored(tmp_p
     receipts = deliver(tmp_path, *bad, Message("noisewatch/a b/records", good.payload), good)
     assert receipts == {"s": [wire.digest(good.payload)]}
     with Store(tmp_path) as store:
-        assert quarantine.counters(store) == {"messages_rejected": 3, "records_stored": 10}
+        assert quarantine.counters(store) == {
+            "commits": 1,
+            "messages_rejected": 3,
+            "records_stored": 10,
+        }
         assert "larger than" in quarantine.rejected(store)[1][2]
 
 

@@ -1,0 +1,55 @@
+"""The log: stations' notes and operators' decisions. Entries are added, and never changed."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from aggregator.store.database import Store
+from noisecore.times import LATEST_MS
+
+
+@dataclass(frozen=True)
+class LogEntry:
+    kind: str
+    #: The time that it is about.
+    start_ms: int
+    end_ms: int
+    author: str
+    reason: str
+    details: Mapping[str, Any] = field(default_factory=dict)
+    #: Set by the store.
+    id: int = 0
+    recorded_ms: int = 0
+
+
+def append(
+    store: Store, station: int, entry: LogEntry, now_ms: int, digest: str | None = None
+) -> int | None:
+    """Its id; None if a message with this digest is already there."""
+    about = (entry.kind, entry.start_ms, entry.end_ms, entry.author, entry.reason)
+    entry_id: int | None = store.value(
+        "INSERT OR IGNORE INTO log VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id",
+        (station, now_ms, *about, json.dumps(entry.details), digest),
+    )
+    return entry_id
+
+
+def read(
+    store: Store,
+    station: int,
+    kinds: Sequence[str] = (),
+    start_ms: int = 0,
+    end_ms: int = LATEST_MS,
+) -> list[LogEntry]:
+    """Entries of these kinds, or of all, that touch the range, in the order of their making."""
+    of_kinds = f"AND kind IN ({', '.join('?' * len(kinds))})" if kinds else ""
+    rows = store.db.execute(
+        "SELECT kind, start_ms, end_ms, author, reason, details, id, recorded_ms FROM log"
+        f" WHERE station = ? AND end_ms >= ? AND start_ms < ? {of_kinds} ORDER BY id",
+        (station, start_ms, end_ms, *kinds),
+    )
+    return [
+        LogEntry(kind, first_ms, last_ms, author, reason, json.loads(details), *rest)
+        for kind, first_ms, last_ms, author, reason, details, *rest in rows
+    ]

@@ -1,0 +1,39 @@
+"""A station's report on itself. Only the latest counts, so it is retained and gets no receipt."""
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from noisecore.errors import FormatError
+
+ONLINE, OFFLINE = b"online", b"offline"
+MAX_HEALTH_BYTES = 4096
+#: The share of the spool's cap from which it is an alarm.
+SPOOL_ALARM = 0.5
+
+
+class Health(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
+
+    time: str
+    version: str
+    uptime_s: int = Field(ge=0, lt=2**53)
+    clock_set: bool
+    #: The records that wait for a receipt, and those that wait for the clock to be set.
+    spool_records: int = Field(ge=0, lt=2**53)
+    held_records: int = Field(ge=0, lt=2**53)
+    #: As a share of the cap.
+    spool_used: float
+    dropped_records: int = Field(ge=0, lt=2**53)
+    overflows: int = Field(ge=0, lt=2**53)
+    disk_free_mb: int = Field(ge=0, lt=2**53)
+    cpu_temperature_c: float | None
+    #: What is wrong now, by subject: microphone, clock, spool, disk or calibration.
+    alarms: dict[str, str]
+
+
+def unpack_health(payload: bytes) -> Health:
+    if len(payload) > MAX_HEALTH_BYTES:
+        raise FormatError(f"a health report larger than {MAX_HEALTH_BYTES} bytes")
+    try:
+        return Health.model_validate_json(payload)
+    except ValidationError as error:
+        raise FormatError(f"not a health report: {error.errors()[0]['msg']}") from None

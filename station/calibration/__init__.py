@@ -1,0 +1,1 @@
+"""How sensitive the microphone is, and whether it still is."""

@@ -1,0 +1,84 @@
+"""The sensitivity in force. Only a person changes it: in the config, or by `station calibrate`."""
+
+import logging
+import os
+from pathlib import Path
+
+from pydantic import BaseModel, ValidationError
+
+from station.config import AudioTable
+
+log = logging.getLogger(__name__)
+
+FILE_NAME = "calibration.json"
+#: Stands in when nothing says how sensitive the microphone is. Such records are flagged.
+ASSUMED_FULL_SCALE_DB = 120.0
+
+
+class _Saved(BaseModel):
+    #: What the config said when this was saved. A change to either makes the config rule again.
+    configured_db: float | None
+    device: str | None
+    adjusted_db: float | None = None
+    #: The mixer's settings to which the sensitivity belongs.
+    mixer: str | None = None
+
+
+class Sensitivity:
+    def __init__(self, data_dir: Path, audio: AudioTable) -> None:
+        self._path = data_dir / FILE_NAME
+        self._saved = _Saved(configured_db=audio.full_scale_db, device=audio.device)
+        self._mixer_now: str | None = None
+        self._is_unreadable = False
+        try:
+            saved = _Saved.model_validate_json(self._path.read_bytes())
+        except FileNotFoundError:
+            return
+        except (OSError, ValidationError):
+            log.error("%s is unreadable; run `station calibrate --adjust`", self._path)
+            self._is_unreadable = True
+            return
+        if (saved.configured_db, saved.device) == (audio.full_scale_db, audio.device):
+            self._saved = saved
+
+    @property
+    def known_db(self) -> float | None:
+        saved = self._saved
+        return saved.configured_db if saved.adjusted_db is None else saved.adjusted_db
+
+    @property
+    def full_scale_db(self) -> float:
+        return ASSUMED_FULL_SCALE_DB if self.known_db is None else self.known_db
+
+    @property
+    def problem(self) -> str | None:
+        """Why the records are uncalibrated, if they are."""
+        if self._is_unreadable:
+            return f"{FILE_NAME} is unreadable"
+        if self.known_db is None:
+            return "not calibrated: no audio.full_scale_db, and no `station calibrate` yet"
+        if self._saved.mixer and self._mixer_now not in (None, self._saved.mixer):
+            return f"the mixer gain has changed from [{self._saved.mixer}] to [{self._mixer_now}]"
+        return None
+
+    def see_mixer(self, settings: str) -> None:
+        """The first settings ever seen are taken as those that the config's full scale is for."""
+        self._mixer_now = settings
+        if self._saved.mixer is None and not self._is_unreadable:
+            try:
+                self.confirm()
+            except OSError as error:
+                log.warning("cannot save %s: %s", self._path, error.strerror)
+
+    def confirm(self, adjusted_db: float | None = None) -> None:
+        """A calibrator has shown the sensitivity, perhaps a new one, to hold as the mixer is."""
+        saved = self._saved.model_copy(update={"mixer": self._mixer_now or self._saved.mixer})
+        if adjusted_db is not None:
+            saved.adjusted_db = adjusted_db
+        draft = self._path.with_suffix(".new")
+        with draft.open("w") as file:
+            file.write(saved.model_dump_json())
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(self._path)
+        self._saved, self._is_unreadable = saved, False

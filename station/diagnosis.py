@@ -1,0 +1,173 @@
+"""`station check`: is each thing that a station needs in order, and if not, what mends it."""
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from noisecore import wire
+from noisecore.errors import FormatError, InputError
+from noisecore.flags import Flag
+from noisecore.health import Health
+from noisecore.mqtt import PASSWORD_VARIABLE, Connection
+from noisecore.notes import Ping, pack_note
+from noisecore.topics import Channel
+from station import control, machine
+from station.calibration.response_file import read_response
+from station.calibration.sensitivity import Sensitivity
+from station.capture.live import LiveSource
+from station.capture.opening import open_source
+from station.capture.source import Second, Source
+from station.clock import SystemClock, is_synchronised
+from station.config import StationConfig
+from station.recorder import Recorder
+
+_PATIENCE_S = 6.0
+_DEVICE_REMEDY = "check the cable, and audio.device against `noisewatch station devices`"
+#: Spooled bytes a second, with some room to spare.
+_SPOOL_BYTES_PER_S = 150
+
+
+@dataclass(frozen=True)
+class Finding:
+    check: str
+    status: Literal["ok", "warning", "FAILED"]
+    detail: str
+    remedy: str = ""
+
+
+def diagnose(config: StationConfig) -> Iterator[Finding]:
+    yield Finding("Config", "ok", f"station {config.station.id}")
+    checks = {"Calibration": _calibration, "Device": _device, "Clock": _clock}
+    for name, check in (checks | {"Broker": _broker, "Disk": _disk}).items():
+        try:
+            yield from check(config)
+        except InputError as error:
+            yield Finding(name, "FAILED", str(error), "mend that, and check again")
+
+
+def _calibration(config: StationConfig) -> Iterator[Finding]:
+    if config.audio.response_file:
+        read_response(config.audio.response_file)
+    sensitivity = Sensitivity(config.station.data_dir, config.audio)
+    health = _running_health(config)
+    if problem := (health.alarms.get("calibration") if health else sensitivity.problem):
+        yield Finding("Calibration", "warning", problem, "run `noisewatch station calibrate`")
+    else:
+        yield Finding("Calibration", "ok", f"full scale {sensitivity.full_scale_db:.2f} dB")
+
+
+def _device(config: StationConfig) -> Iterator[Finding]:
+    if health := _running_health(config):
+        if problem := health.alarms.get("microphone"):
+            yield Finding("Device", "FAILED", problem, _DEVICE_REMEDY)
+        else:
+            yield Finding("Device", "ok", "the running station has audio")
+        return
+    source = open_source(config, SystemClock(False))
+    with closing(source):
+        second = _first_second(source)
+        problem = source.reader.problem if isinstance(source, LiveSource) else None
+    if second is None:
+        yield Finding("Device", "FAILED", problem or "it delivers no audio", _DEVICE_REMEDY)
+        return
+    recorder = Recorder(config.audio, source, Sensitivity(config.station.data_dir, config.audio))
+    record = recorder.record(second)
+    if recorder.fault:
+        yield Finding("Device", "FAILED", recorder.fault, "check its power, and unmute it")
+    elif record.has(Flag.OVERLOAD).any():
+        yield Finding("Device", "warning", "overloaded", "lower the gain, then calibrate")
+    else:
+        level_db = float(np.nan_to_num(record.column("LAeq")[0]))
+        yield Finding("Device", "ok", f"{source.rate_hz} Hz, LAeq now {level_db:.1f} dB")
+
+
+def _first_second(source: Source) -> Second | None:
+    deadline_s = time.monotonic() + 3 * _PATIENCE_S
+    while time.monotonic() < deadline_s and not source.ended:
+        if seconds := source.read(0.1):
+            return seconds[0]
+        if isinstance(source, LiveSource) and source.reader.problem:
+            break
+    return None
+
+
+def _clock(config: StationConfig) -> Iterator[Finding]:
+    remedy = "run `sudo timedatectl set-ntp true`, and let UDP port 123 out"
+    if is_synchronised():
+        yield Finding("Clock", "ok", "synchronised")
+    elif SystemClock(config.station.wait_for_clock).waits_for_sync:
+        yield Finding("Clock", "FAILED", "not synchronised; records are held until it is", remedy)
+    else:
+        yield Finding("Clock", "warning", "not known to be synchronised, and trusted", remedy)
+
+
+def _broker(config: StationConfig) -> Iterator[Finding]:
+    name, topics = config.station.id, config.mqtt.topics
+    with Connection(config.mqtt, name, [topics.of(name, Channel.RECEIPTS)]) as connection:
+        deadline_s = time.monotonic() + 2 * _PATIENCE_S
+        while not (connection.ready or connection.problem) and time.monotonic() < deadline_s:
+            time.sleep(0.05)
+        if not connection.ready:
+            problem = connection.problem or "the broker does not answer"
+            remedy = "check mqtt.host, mqtt.port and the TLS files, and that the broker runs"
+            if "refused the" in problem:
+                remedy = f"check mqtt.username, and mqtt.password_file or {PASSWORD_VARIABLE}"
+            yield Finding("Broker", "FAILED", problem, remedy)
+            return
+        yield Finding("Broker", "ok", f"{config.mqtt.host}:{config.mqtt.port}")
+        if _gets_receipt(connection, topics.of(name, Channel.NOTES)):
+            yield Finding("Aggregator", "ok", "it sent a receipt")
+        else:
+            remedy = f"start the aggregator, and check that the broker's ACL admits {name}"
+            yield Finding("Aggregator", "warning", "no receipt; records would wait", remedy)
+
+
+def _gets_receipt(connection: Connection, topic: str) -> bool:
+    now_ms = time.time_ns() // 1_000_000
+    ping = pack_note(Ping(start_ms=now_ms, end_ms=now_ms))
+    connection.publish(topic, ping)
+    deadline_s = time.monotonic() + _PATIENCE_S
+    while time.monotonic() < deadline_s:
+        try:
+            receipts = [wire.unpack_receipt(each.payload) for each in connection.receive(0.1)]
+        except FormatError:
+            continue
+        if any(wire.digest(ping) in digests for digests in receipts):
+            return True
+    return False
+
+
+def _disk(config: StationConfig) -> Iterator[Finding]:
+    wanted = config.station.data_dir.absolute()
+    folder = next(path for path in (wanted, *wanted.parents) if os.access(path, os.F_OK))
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        remedy = "change station.data_dir, or give the station's user this folder"
+        yield Finding("Disk", "FAILED", f"cannot write in {folder}", remedy)
+        return
+    free_mb, cap_mb = machine.disk_free_mb(folder), config.station.spool_cap_mb
+    days = min(free_mb, cap_mb) * 2**20 / _SPOOL_BYTES_PER_S / 86400
+    detail = f"{free_mb} MB free; the spool can hold about {days:.0f} days"
+    if days >= 30:
+        yield Finding("Disk", "ok", detail)
+    else:
+        status: Literal["warning", "FAILED"] = "FAILED" if free_mb < 10 else "warning"
+        yield Finding("Disk", status, detail, "free some space, or raise station.spool_cap_mb")
+
+
+def _running_health(config: StationConfig) -> Health | None:
+    line = control.connect(config.station.data_dir)
+    if line is None:
+        return None
+    with closing(line):
+        line.send(health=True)
+        deadline_s = time.monotonic() + _PATIENCE_S
+        while line.is_open and time.monotonic() < deadline_s:
+            if answers := line.receive():
+                return Health.model_validate(answers[0]["health"])
+            time.sleep(0.05)
+    raise InputError("the running station does not answer; restart it")

@@ -1,0 +1,116 @@
+"""The spool on disk: a queue in SQLite."""
+
+import json
+import sqlite3
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from noisecore.errors import FormatError, InputError
+from station.spool.entry import Entry, Kind, unpack
+
+FILE_NAME = "spool.sqlite"
+VERSION = 1
+_PAGE_BYTES = 4096
+_SCHEMA = f"""
+    PRAGMA page_size = {_PAGE_BYTES};
+    PRAGMA journal_mode = WAL;
+    BEGIN;
+    CREATE TABLE entries (
+        id INTEGER PRIMARY KEY,
+        kind INTEGER NOT NULL,
+        records INTEGER NOT NULL,
+        frame BLOB NOT NULL
+    );
+    CREATE INDEX entries_by_kind ON entries (kind, id, records);
+    CREATE TABLE state (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
+    PRAGMA user_version = {VERSION};
+    COMMIT;
+"""
+
+
+class SpoolFile:
+    """Damage raises `sqlite3.DatabaseError` or `FormatError`."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._db = sqlite3.connect(self.path, isolation_level=None)
+        try:
+            self._prepare()
+        except BaseException:
+            self._db.close()
+            raise
+
+    def close(self) -> None:
+        self._db.close()
+
+    def write(
+        self, entries: Mapping[int, Entry], removed: Collection[int], state: Mapping[str, object]
+    ) -> None:
+        """One transaction, on the disk when this returns.
+
+        Removals alone are not flushed: if a power cut undoes them, entries are merely sent again.
+        """
+        with self._writing(durable=bool(entries or state)):
+            self._db.executemany("DELETE FROM entries WHERE id = ?", ((each,) for each in removed))
+            self._db.executemany(
+                "INSERT OR REPLACE INTO entries VALUES (?, ?, ?, ?)",
+                ((key, entry.kind, entry.count, entry.pack()) for key, entry in entries.items()),
+            )
+            self._db.executemany(
+                "INSERT OR REPLACE INTO state VALUES (?, ?)",
+                ((key, json.dumps(value)) for key, value in state.items()),
+            )
+
+    def state(self) -> dict[str, Any]:
+        try:
+            return {key: json.loads(text) for key, text in self._db.execute("SELECT * FROM state")}
+        except (ValueError, TypeError) as error:
+            raise FormatError("the spool's state is damaged") from error
+
+    def last_id(self) -> int:
+        return int(self._db.execute("SELECT coalesce(max(id), 0) FROM entries").fetchone()[0])
+
+    def index(
+        self, kind: Kind, most: int, *, after: int = 0, newest_first: bool = False
+    ) -> list[tuple[int, int]]:
+        """The ids of entries, each with its number of records."""
+        order = "DESC" if newest_first else "ASC"
+        return self._db.execute(
+            f"SELECT id, records FROM entries WHERE kind = ? AND id > ?"
+            f" ORDER BY id {order} LIMIT ?",
+            (kind, after, most),
+        ).fetchall()
+
+    def get(self, entry_id: int) -> Entry:
+        sql = "SELECT CAST(frame AS BLOB) FROM entries WHERE id = ?"
+        row = self._db.execute(sql, (entry_id,)).fetchone()
+        return unpack(row[0] if row else b"")
+
+    def records_waiting(self, kind: Kind) -> int:
+        sql = "SELECT total(records) FROM entries WHERE kind = ?"
+        return int(self._db.execute(sql, (kind,)).fetchone()[0])
+
+    def used_bytes(self) -> int:
+        return (self._pragma("page_count") - self._pragma("freelist_count")) * _PAGE_BYTES
+
+    def _prepare(self) -> None:
+        version = self._pragma("user_version")
+        if version > VERSION:
+            raise InputError(f"{self.path} has spool version {version}; upgrade noisewatch")
+        if not version:
+            self._db.executescript(_SCHEMA)
+        # Removed entries are zeroed where that costs no extra write, so salvage revives few.
+        self._db.execute("PRAGMA secure_delete = FAST")
+        self._db.execute("PRAGMA wal_autocheckpoint = 250")
+
+    def _pragma(self, name: str) -> int:
+        return int(self._db.execute(f"PRAGMA {name}").fetchone()[0])
+
+    @contextmanager
+    def _writing(self, *, durable: bool) -> Iterator[None]:
+        self._db.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
+        self._db.execute("BEGIN IMMEDIATE")
+        with self._db:
+            yield

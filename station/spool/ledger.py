@@ -1,0 +1,36 @@
+"""Which UTC time the station has already stamped, so that it stamps none twice and skips none
+without saying so."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from noisecore.flags import Flag
+from noisecore.notes import Gap
+from noisecore.records import Records
+
+_RUNS_KEPT = 50
+
+
+@dataclass
+class Ledger:
+    #: Unbroken runs of stamped time, in the order in which they were measured.
+    runs: list[list[int]] = field(default_factory=list)
+
+    def enter(self, records: Records, reason: str) -> tuple[Records, list[Gap]]:
+        """After the clock has stepped back, seconds that are taken come out flagged as unsynced."""
+        taken = np.zeros(len(records), dtype=bool)
+        gaps = []
+        for index, start_ms in enumerate(records.start_ms.tolist()):
+            end_ms = int(records.end_ms[index])
+            if any(first < end_ms and start_ms < last for first, last in self.runs):
+                taken[index] = True
+            elif self.runs and self.runs[-1][1] == start_ms:
+                self.runs[-1][1] = end_ms
+            else:
+                if before := [last for _, last in self.runs if last <= start_ms]:
+                    gaps += [Gap(start_ms=max(before), end_ms=start_ms, reason=reason)]
+                self.runs = [*self.runs[-_RUNS_KEPT:], [start_ms, end_ms]]
+        return records.with_flag(Flag.CLOCK_UNSYNCED, taken), [
+            gap for gap in gaps if gap.start_ms < gap.end_ms
+        ]

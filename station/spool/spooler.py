@@ -1,0 +1,138 @@
+"""Puts records into the spool: a few seconds at a time, placed in UTC, and within the cap."""
+
+import logging
+from dataclasses import replace
+
+from noisecore.flags import Flag
+from noisecore.notes import Gap, Note, pack_note
+from noisecore.records import Records, merge
+from station.capture.source import ClockReading
+from station.spool.entry import Entry, Kind
+from station.spool.ledger import Ledger
+from station.spool.spool import Spool
+
+log = logging.getLogger(__name__)
+
+#: With the look-ahead of capture and the second being gathered, a power cut loses under 8 s.
+WRITE_EVERY_S = 5
+#: While the disk cannot be written, about six hours wait in memory.
+_MOST_IN_MEMORY = 4500
+_AT_ONCE = 200
+
+
+class Spooler:
+    def __init__(self, spool: Spool, cap_bytes: int, batch_s: int) -> None:
+        self._spool = spool
+        self._cap_bytes = cap_bytes
+        self._write_every_s = next(n for n in (WRITE_EVERY_S, 4, 3, 2, 1) if batch_s % n == 0)
+        if self._write_every_s == 1:
+            self._write_every_s = min(batch_s, WRITE_EVERY_S)
+        self._pending: list[Records] = []
+        self._clock: ClockReading | None = None
+        self._reason: str | None = None
+
+    @property
+    def dropped_records(self) -> int:
+        return int(self._spool.state.get("dropped", 0))
+
+    @property
+    def used(self) -> float:
+        """The share of the cap."""
+        return self._spool.used_bytes() / self._cap_bytes
+
+    def is_trusted(self, clock: ClockReading | None) -> bool:
+        """A clock that was set once in this boot stays good, even if the station has restarted."""
+        return clock is None or clock.is_set or self._spool.state.get("set_in") == clock.boot_id
+
+    def note_break(self, reason: str) -> None:
+        """The next record does not follow on from the last."""
+        self.flush()
+        self._reason = reason
+
+    def add(self, record: Records, clock: ClockReading | None) -> None:
+        if clock != self._clock:
+            self.flush()
+        self._clock = clock
+        self._pending.append(record)
+        if len(self._pending) >= self._write_every_s:
+            self.flush()
+
+    def add_note(self, note: Note) -> None:
+        self._spool.add([_entry(note)])
+
+    def flush(self) -> None:
+        if not self._pending:
+            return
+        records, self._pending, clock = merge(self._pending), [], self._clock
+        if clock is None:
+            is_saved = self._spool.add([Entry.of(records)])
+        elif self.is_trusted(clock) and not self._spool.index(Kind.HELD, 1):
+            is_saved = self._place([records], clock.boot_id, self._reason or "no reason is known")
+        else:
+            # Behind held records, later ones wait their turn, so that the ledger sees all in order.
+            held = replace(
+                Entry.of(records), kind=Kind.HELD, boot_id=clock.boot_id, offset_ms=clock.offset_ms
+            )
+            is_saved = self._spool.add([held])
+        self._reason = None
+        if is_saved:
+            log.debug("spooled %s %s", records.start_ms.tolist(), records.codes[:, 0].tolist())
+        self._keep_within_cap()
+
+    def release_held(self, clock: ClockReading) -> None:
+        """Stamp some held records if the clock is now set; give up those of an earlier boot."""
+        first = [entry_id for entry_id, _ in self._spool.index(Kind.HELD, 1)]
+        oldest = self._spool.get(first[0]) if first else None
+        if oldest is None or (oldest.boot_id == clock.boot_id and not self.is_trusted(clock)):
+            return
+        held = {
+            entry_id: entry
+            for entry_id, _ in self._spool.index(Kind.HELD, _AT_ONCE)
+            if (entry := self._spool.get(entry_id)) and entry.boot_id == oldest.boot_id
+        }
+        if oldest.boot_id != clock.boot_id:
+            lost = [Entry.of(e.records.with_flag(Flag.CLOCK_UNSYNCED)) for e in held.values()]
+            self._spool.add(lost, replacing=list(held))
+            return
+        batches = []
+        for entry in held.values():
+            records = entry.records
+            shift_ms = round((clock.offset_ms - entry.offset_ms) / 1000) * 1000
+            batches.append(replace(records, start_ms=records.start_ms + shift_ms))
+        reason = "the station was not running, had no audio, or never had its clock set"
+        self._place(batches, clock.boot_id, reason, list(held))
+
+    def _place(
+        self, batches: list[Records], boot_id: str, reason: str, replacing: list[int] | None = None
+    ) -> bool:
+        ledger = Ledger(self._spool.state.get("stamped", []))
+        entries = []
+        for batch in batches:
+            records, gaps = ledger.enter(batch, reason)
+            entries += [Entry.of(records), *map(_entry, gaps)]
+        return self._spool.add(
+            entries, {"stamped": ledger.runs, "set_in": boot_id}, replacing or ()
+        )
+
+    def _keep_within_cap(self) -> None:
+        """The oldest go, a hundredth of the cap at a time: the newest say how things are now."""
+        if self._spool.in_memory > _MOST_IN_MEMORY:
+            self._drop(self._spool.oldest_in_memory(_AT_ONCE), "the station's disk was full")
+        elif self.used > 1 and not self._spool.problem:
+            most = min(max(self._cap_bytes // 60_000, 8), 10 * _AT_ONCE)
+            oldest = self._spool.index(Kind.RECORDS, most) + self._spool.index(Kind.HELD, most)
+            self._drop([entry_id for entry_id, _ in sorted(oldest)[:most]], "the spool was full")
+
+    def _drop(self, ids: list[int], reason: str) -> None:
+        entries = [entry for entry_id in ids if (entry := self._spool.get(entry_id))]
+        count = sum(entry.count for entry in entries)
+        log.error("%s: dropping its oldest %d records", reason, count)
+        notes = []
+        if placed := merge(entry.records for entry in entries if entry.kind is Kind.RECORDS):
+            span = {"start_ms": int(placed.start_ms[0]), "end_ms": int(placed.end_ms[-1])}
+            notes.append(_entry(Gap.model_validate(span | {"reason": reason})))
+        self._spool.add(notes, {"dropped": self.dropped_records + count}, ids)
+
+
+def _entry(note: Note) -> Entry:
+    return Entry(Kind.NOTE, pack_note(note))

@@ -1,0 +1,1 @@
+"""The fault drill: real processes, random faults, and an audit of every second."""
