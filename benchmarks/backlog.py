@@ -39,9 +39,8 @@ def main(folder):
             cli.succeed("station", "run", "--config", config)
             took_s = time.monotonic() - started_s
     [row] = cli.rows("levels", "--config", config, "--station", "s", "--by", "total")
-    print(
-        f"{row['seconds']:.0f} s drained in {took_s:.0f} s: {row['seconds'] / took_s:.0f} x real time"
-    )
+    seconds = row["seconds"]
+    print(f"{seconds:.0f} s drained in {took_s:.0f} s: {seconds / took_s:.0f} x real time")
 
 
 if __name__ == "__main__":
