@@ -5,7 +5,7 @@ import struct
 import numpy as np
 import zstandard
 
-from noisecore.columns import METER_COLUMNS, VALID_NAME
+from noisecore.columns import METER_COLUMNS, TAGS, VALID_NAME
 from noisecore.errors import FormatError
 from noisecore.records import Records
 from noisecore.times import LATEST_MS
@@ -15,14 +15,14 @@ MAX_BLOCK_BYTES = 32 * 2**20
 
 # Rows, the column set, and the length of the names of further columns.
 _HEADER = struct.Struct("<IBH")
-_COLUMN_SETS: dict[int, tuple[str, ...]] = {0: (), 1: METER_COLUMNS}
+_COLUMN_SETS: dict[int, tuple[str, ...]] = {0: (), 1: METER_COLUMNS, 2: METER_COLUMNS + TAGS}
 _TIMING_BYTES_PER_ROW = 14
 # From this size a table of its own for each part of the block pays for itself.
 _LARGE_BYTES = 8192
 
 
 def encode(records: Records) -> bytes:
-    column_set = int(records.names[: len(METER_COLUMNS)] == METER_COLUMNS)
+    column_set = max(n for n, own in _COLUMN_SETS.items() if records.names[: len(own)] == own)
     names = ",".join(records.names[len(_COLUMN_SETS[column_set]) :]).encode("ascii")
     gaps_ms = records.start_ms.copy()
     gaps_ms[1:] -= records.end_ms[:-1]

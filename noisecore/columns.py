@@ -17,11 +17,21 @@ BAND_FMIN = tuple(band_column("LZFmin", band_hz) for band_hz in NOMINAL_HZ)
 #: What the meter yields. The wire format and the store refer to this order: never change it.
 METER_COLUMNS = BROADBAND + LAF_TENTHS + BAND_LEQ + BAND_FMIN
 
+#: The tagger's scores, as log-odds: 0 is an even chance, and -4.6 one in a hundred.
+TAGS = tuple(
+    f"tag_{group}"
+    for group in (
+        *("train", "aircraft", "road", "vehicle", "wind", "rain"),
+        *("birds", "sirens", "bells", "people", "animals", "works"),
+    )
+)
+LOWEST_TAG = -12.0
+
 VALID_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_.]{0,31}")
 _BAND_NAME = re.compile(r".+_\d+(\.\d+)?")
 
 
 @lru_cache(maxsize=4096)
 def steps_per_unit(name: str) -> int:
-    """Bands, whose names end in a frequency, are kept to 0.1 dB and all else to 0.01."""
-    return 10 if _BAND_NAME.fullmatch(name) else 100
+    """Tags, and bands, whose names end in a frequency, are kept to 0.1 and all else to 0.01."""
+    return 10 if name.startswith("tag_") or _BAND_NAME.fullmatch(name) else 100

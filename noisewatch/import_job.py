@@ -36,6 +36,7 @@ class AudioHints:
     start: str | None
     channel: int | None
     response_file: Path | None
+    tagger: Path | None
 
 
 @dataclass(frozen=True)
@@ -137,14 +138,16 @@ class ImportJob:
 
     def _stage_audio(self, staging: Staging, paths: Sequence[Path], hints: AudioHints) -> None:
         from station.audio_file import AudioFile
+        from station.tagger.model import Model
 
         if hints.full_scale_db is None or hints.start is None:
             raise InputError(f"{paths[0]} is audio, which needs --full-scale-db and --start")
         start_ms = parse_instant(hints.start, self._zone, "--start")
+        scorer = Model(hints.tagger).scores if hints.tagger else None
         for file in [AudioFile(path, hints.channel, hints.response_file) for path in paths]:
             end_ms = start_ms + round(file.duration_s * 1000)
             with progress_line(str(file.path)) as progress:
-                records = file.records(hints.full_scale_db, start_ms)
+                records = file.records(hints.full_scale_db, start_ms, scorer=scorer)
                 staging.add(str(file.path), _watched(records, file.duration_s, progress))
             say(f"{file.path}: {to_text(start_ms, self._zone)} to {to_text(end_ms, self._zone)}")
             start_ms = end_ms

@@ -15,6 +15,7 @@ from station.calibration.response_file import read_response
 from station.meter.meter import MAX_RATE_HZ, MIN_RATE_HZ, Meter
 from station.meter.screening import Screening
 from station.meter.stream import SHORTEST_MS, RecordStream
+from station.tagger.tagging import Scorer, tagged
 
 log = logging.getLogger(__name__)
 
@@ -79,7 +80,7 @@ class AudioFile:
             ) from error
 
     def records(
-        self, full_scale_db: float, start_ms: int = 0, *, shortest_ms: int = SHORTEST_MS
+        self, full_scale_db: float, start_ms: int = 0, *, shortest_ms: int = SHORTEST_MS, scorer: Scorer | None = None
     ) -> Iterator[Records]:
         """The file's seconds, and what is left at its end if that lasts `shortest_ms`."""
         stream = RecordStream(
@@ -89,7 +90,7 @@ class AudioFile:
         )
         for samples in self.seconds():
             if len(records := stream.feed(samples)):
-                yield records
+                yield tagged(records, samples, self.rate_hz, scorer) if scorer else records
         if len(last := stream.finish()) and last.duration_ms[0] >= shortest_ms:
             yield last
 

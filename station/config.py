@@ -42,9 +42,14 @@ class AudioTable(Table):
         return self
 
 
+class TaggerTable(Table):
+    model: ConfigPath
+
+
 class StationConfig(Table):
     station: StationTable
     audio: AudioTable
+    tagger: TaggerTable | None = None
     mqtt: MqttTable = Field(default_factory=MqttTable)
     #: The aggregator's table. Its time zone says what a replay's `start` without an offset means.
     site: dict[str, Any] = Field(default_factory=dict)

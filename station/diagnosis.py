@@ -25,6 +25,8 @@ from station.capture.source import Second, Source
 from station.clock import SystemClock, is_synchronised
 from station.config import StationConfig
 from station.recorder import Recorder
+from station.tagger.model import PATCH_SHAPE
+from station.tagger.tagging import GuardedModel
 
 _PATIENCE_S = 6.0
 _DEVICE_REMEDY = "check the cable, and audio.device against `noisewatch station devices`"
@@ -43,7 +45,7 @@ class Finding:
 def diagnose(config: StationConfig) -> Iterator[Finding]:
     yield Finding("Config", "ok", f"station {config.station.id}")
     checks = {"Calibration": _calibration, "Device": _device, "Clock": _clock}
-    for name, check in (checks | {"Broker": _broker, "Disk": _disk}).items():
+    for name, check in (checks | {"Tagger": _tagger, "Broker": _broker, "Disk": _disk}).items():
         try:
             yield from check(config)
         except InputError as error:
@@ -94,6 +96,17 @@ def _first_second(source: Source) -> Second | None:
         if isinstance(source, LiveSource) and source.reader.problem:
             break
     return None
+
+
+def _tagger(config: StationConfig) -> Iterator[Finding]:
+    if config.tagger:
+        with closing(GuardedModel(config.tagger.model, patient=True)) as model:
+            model.scores(bytes(np.prod(PATCH_SHAPE)))
+        if model.problem:
+            remedy = "install the 'tagger' extra, and run `noisewatch tagger install`"
+            yield Finding("Tagger", "FAILED", model.problem, remedy)
+        else:
+            yield Finding("Tagger", "ok", str(config.tagger.model))
 
 
 def _clock(config: StationConfig) -> Iterator[Finding]:

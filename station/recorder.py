@@ -10,10 +10,12 @@ from station.meter.meter import Meter
 from station.meter.screening import Screening
 from station.meter.stream import measure_record
 from station.microphone_faults import fault
+from station.tagger.tagging import GuardedModel, tagged
 
 
 class Recorder:
-    def __init__(self, audio: AudioTable, source: Source, sensitivity: Sensitivity) -> None:
+    def __init__(self, audio: AudioTable, source: Source, sensitivity: Sensitivity, tagger: GuardedModel | None = None) -> None:
+        self.tagger = tagger
         self._audio = audio
         self._sensitivity = sensitivity
         self._screening = Screening(source.clips_at_full_scale)
@@ -36,5 +38,7 @@ class Recorder:
             Flag.UNDER_RANGE: record.column("LAeq")[0] < self._audio.under_range_db,
         }
         record = record.with_flag(Flag(sum(flag for flag, holds in conditions.items() if holds)))
+        if self.tagger:
+            record = tagged(record, second.samples, self._meter.rate_hz, self.tagger.scores)
         self.fault = fault(second.samples, record)
         return record.with_flag(Flag.MIC_FAULT, self.fault is not None)

@@ -64,6 +64,7 @@ class SelfReport:
             "clock": not self.clock_is_set and "not set; records are held until it is",
             "spool": used >= SPOOL_ALARM and f"{used:.0%} full; at 100% the oldest records go",
             "disk": self.spool.problem or (free_mb < machine.LOW_DISK_MB and f"{free_mb} MB free"),
+            "tagger": self.recorder.tagger and self.recorder.tagger.problem,
             "calibration": self.sensitivity.problem,
         }
         return {subject: text[:500] for subject, text in alarms.items() if isinstance(text, str)}

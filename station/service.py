@@ -29,6 +29,7 @@ from station.recorder import Recorder
 from station.self_report import SelfReport
 from station.spool.spool import Spool
 from station.spool.spooler import Spooler
+from station.tagger.tagging import GuardedModel
 from station.uplink import Uplink
 
 log = logging.getLogger(__name__)
@@ -87,7 +88,9 @@ class Service:
         self._listener = listener
         station = config.station
         self._sensitivity = Sensitivity(station.data_dir, config.audio)
-        self._recorder = Recorder(config.audio, source, self._sensitivity)
+        is_replay = config.audio.file is not None
+        tagger = GuardedModel(config.tagger.model, patient=is_replay) if config.tagger else None
+        self._recorder = Recorder(config.audio, source, self._sensitivity, tagger)
         self._spooler = Spooler(spool, int(station.spool_cap_mb * 2**20), station.batch_s)
         self._calibrating = Calibrating(self._sensitivity, self._spooler.add_note)
         self._uplink = Uplink(spool, connection, config.mqtt.topics, station.id, station.batch_s)
@@ -128,6 +131,8 @@ class Service:
         for second in self._source.close():
             self._measure(second)
         self._flush()
+        if self._recorder.tagger:
+            self._recorder.tagger.close()
         deadline_s = time.monotonic() + _PARTING_S
         while (
             self._connection.ready and not self._spool.is_empty() and time.monotonic() < deadline_s

@@ -31,6 +31,9 @@ def import_files(
     ] = None,
     channel: ChannelOption = None,
     response_file: ResponseOption = None,
+    tagger: Annotated[
+        Path | None, typer.Option(metavar="MODEL", help="Audio: also score it with this model.")
+    ] = None,
     column: Annotated[
         list[str] | None,
         typer.Option(
@@ -72,7 +75,7 @@ def import_files(
     data_dir, site = locate(data, config, station)
     ImportJob(data_dir, station, site, timezone).run(
         files,
-        AudioHints(full_scale_db, start, channel, response_file),
+        AudioHints(full_scale_db, start, channel, response_file, tagger),
         LogHints(
             column or [],
             interval,

@@ -9,11 +9,11 @@ from typing import Annotated, NoReturn
 import typer
 
 from noisecore.errors import NoisewatchError
-from noisewatch.cli import aggregator, demo, importing, levels, measure, station, status
+from noisewatch.cli import aggregator, demo, importing, levels, measure, station, status, tagger
 from noisewatch.cli.output import say
 
 #: Optional libraries, and the extra that brings each.
-_EXTRAS = {"polars": "aggregator"}
+_EXTRAS = {"polars": "aggregator", "onnxruntime": "tagger"}
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -24,6 +24,7 @@ app = typer.Typer(
 app.command()(demo.demo)
 app.add_typer(station.app, name="station")
 app.add_typer(aggregator.app, name="aggregator")
+app.add_typer(tagger.app, name="tagger")
 app.command()(measure.measure)
 app.command("import")(importing.import_files)
 app.command()(levels.levels)
