@@ -23,7 +23,7 @@ from noisecore.topics import Channel
 log = logging.getLogger(__name__)
 
 
-def store_records(store: Store, station: Station, records: Records) -> None:
+def store_records(store: Store, station: Station, records: Records, now_ms: int) -> None:
     """Each record ends as stored, as already there, or as unplaced. None is overwritten."""
     unsynced = records.has(Flag.CLOCK_UNSYNCED)
     if unsynced.any():
@@ -41,6 +41,9 @@ def store_records(store: Store, station: Station, records: Records) -> None:
         conflicting = part[comparison.conflicts]
         if kept := quarantine.keep_unplaced(store, station.key, conflicting, "conflict"):
             quarantine.count(store, "records_unplaced", kept)
+            span_ms = int(conflicting.start_ms[0]), int(conflicting.end_ms[-1])
+            reason = f"{kept} records differ from those stored, and are set aside"
+            append(store, station.key, LogEntry("conflict", *span_ms, "aggregator", reason), now_ms)
             log.warning(
                 "%s: %d records from %s differ from those stored, and are set aside",
                 *(station.id, kept, to_text(conflicting.start_ms[0], station.zone)),
@@ -98,7 +101,7 @@ class Ingest:
         else:
             records = wire.unpack_batch(message.payload)
             station = self._station(station_id)
-            store_records(self._store, station, records)
+            store_records(self._store, station, records, now_ms)
         presence.note_heard(self._store, station.key, now_ms)
         return station_id
 
@@ -114,5 +117,5 @@ class Ingest:
 
     def _station(self, station_id: str) -> Station:
         return stations.find(self._store, station_id) or stations.ensure(
-            self._store, station_id, site=self._config.site_of(station_id)
+            self._store, station_id, self._config.default_zone, self._config.site_of(station_id)
         )

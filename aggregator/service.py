@@ -10,11 +10,11 @@ from contextlib import ExitStack
 
 from aggregator import derive
 from aggregator.config import AggregatorConfig
+from aggregator.feeds.adsb_live import Receiver
 from aggregator.ingest import Ingest
 from aggregator.store import slots, stations
 from aggregator.store.database import Store
 from noisecore import wire
-from noisecore.errors import FormatError
 from noisecore.mqtt import Connection
 from noisecore.systemd import Supervisor
 from noisecore.topics import Channel
@@ -34,7 +34,11 @@ def run(
     with ExitStack() as stack:
         store = stack.enter_context(Store(config.aggregator.data_dir, create=True, wait_s=5))
         for station in stations.every(store):
-            stations.ensure(store, station.id, site=config.site_of(station.id))
+            zone = stations.ensure(store, station.id, site=config.site_of(station.id)).zone
+            if zone != station.zone or config.default_zone not in (None, zone.key):
+                log.warning(
+                    "%s is in %s; only [sites.%s] changes that", station.id, zone, station.id
+                )
         if config.aggregator.embedded_broker:
             from aggregator.broker import embedded_broker
 
@@ -42,7 +46,7 @@ def run(
         subscriptions = [config.mqtt.topics.every(channel) for channel in _CHANNELS]
         connection = stack.enter_context(Connection(config.mqtt, "aggregator", subscriptions))
         log.info("storing in %s", store.path)
-        service = _Service(config, store, connection)
+        service = _Service(config, store, connection, stop)
         while not stop.is_set() and not connection.ready:
             service.step()
         on_ready()
@@ -51,7 +55,11 @@ def run(
 
 
 class _Service:
-    def __init__(self, config: AggregatorConfig, store: Store, connection: Connection) -> None:
+    def __init__(
+        self, config: AggregatorConfig, store: Store, connection: Connection, stop: threading.Event
+    ) -> None:
+        self._stop = stop
+        self._receivers: dict[str, Receiver] = {}
         self._topics = config.mqtt.topics
         self._store = store
         self._connection = connection
@@ -66,6 +74,7 @@ class _Service:
         try:
             self._connection.mend()
             self._receive()
+            self._save_sightings()
             self._derive()
             if not self._trouble:
                 self._supervisor.progress()
@@ -86,17 +95,32 @@ class _Service:
             log.info("the store can be written again")
         self._trouble = None
 
+    def _save_sightings(self) -> None:
+        for receiver in self._receivers.values():
+            if sightings := receiver.take():
+                sightings.save(self._store, receiver.station)
+
+    def _start_receivers(self) -> None:
+        for station in stations.every(self._store):
+            if station.site.adsb and station.id not in self._receivers:
+                self._receivers[station.id] = Receiver(station, station.site.adsb, self._stop)
+                self._receivers[station.id].start()
+
     def _derive(self) -> None:
         now_s = time.monotonic()
         if not self._to_derive and now_s >= self._next_round_s:
             self._next_round_s = now_s + _DERIVE_EVERY_S
+            self._start_receivers()
             self._to_derive.extend(slots.stale_stations(self._store))
         while self._to_derive and time.monotonic() < now_s + _DERIVE_SLICE_S:
             station = stations.by_key(self._store, self._to_derive.popleft())
             try:
                 derive.refresh_some(self._store, station)
-            except FormatError as error:
-                log.error("%s: %s", station.id, error)
+            except sqlite3.OperationalError:
+                raise
+            # One station's data must never stop the service for all.
+            except Exception:
+                log.exception("cannot derive the results of %s", station.id)
                 continue
             if slots.is_stale(self._store, station.key):
                 self._to_derive.append(station.key)

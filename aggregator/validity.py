@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from noisecore.arrays import Bools
 from noisecore.flags import Flag
 from noisecore.records import Records
 
@@ -9,6 +10,5 @@ from noisecore.records import Records
 _INVALID = Flag.CLOCK_UNSYNCED | Flag.CALIBRATOR | Flag.MIC_FAULT | Flag.MARKED_EXCLUDED
 
 
-def valid(records: Records) -> Records:
-    counts = np.isfinite(records.column("LAeq")) & ~records.has(_INVALID)
-    return records if counts.all() else records[counts]
+def is_valid(records: Records) -> Bools:
+    return np.isfinite(records.column("LAeq")) & ~records.has(_INVALID)

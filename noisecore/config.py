@@ -25,13 +25,13 @@ from noisecore.topics import DEFAULT_PREFIX, Topics, check_station_id
 TABLES = ("station", "audio", "tagger", "mqtt", "aggregator", "site", "sites")
 
 
-def _beside_config(path: Path, info: ValidationInfo) -> Path:
+def beside_config(path: Path, info: ValidationInfo) -> Path:
     folder: Path = (info.context or {}).get("folder", Path())
     return folder / path.expanduser()
 
 
 #: A relative path starts from the folder of the configuration file.
-ConfigPath = Annotated[Path, AfterValidator(_beside_config)]
+ConfigPath = Annotated[Path, AfterValidator(beside_config)]
 StationId = Annotated[str, AfterValidator(check_station_id)]
 ZoneName = Annotated[str, AfterValidator(lambda name: find_zone(name).key)]
 Port = Annotated[int, Field(ge=1, le=65535)]
@@ -53,7 +53,9 @@ class Table(BaseModel):
 
 
 class MqttTable(Table):
-    host: str = Field("127.0.0.1", min_length=1)
+    host: str = Field(
+        "127.0.0.1", pattern=r"^([\w-]{1,63}(\.[\w-]{1,63})*\.?|[\da-fA-F:.]+:[\w.%]*)$"
+    )
     port: Port = 1883
     topic_prefix: str = Field(DEFAULT_PREFIX, pattern=r"^[\w.-]+(/[\w.-]+)*$")
     #: Default, when there is a password: the station's id, or `aggregator`.

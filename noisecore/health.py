@@ -26,7 +26,7 @@ class Health(BaseModel):
     overflows: int = Field(ge=0, lt=2**53)
     disk_free_mb: int = Field(ge=0, lt=2**53)
     cpu_temperature_c: float | None
-    #: What is wrong now, by subject: microphone, clock, spool, disk, tagger or calibration.
+    #: What is wrong now, by subject.
     alarms: dict[str, str]
 
 

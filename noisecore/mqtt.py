@@ -1,13 +1,16 @@
 """A connection to the broker that mends itself and hands messages over in a queue."""
 
+import hashlib
 import logging
 import queue
 import secrets
+import socket
 import ssl
 import sys
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from paho.mqtt.client import Client, ConnectFlags, DisconnectFlags, MQTTMessage
@@ -57,10 +60,12 @@ class Connection:
         self.problem: str | None = None
         #: Messages that found the inbox full. Their senders get no receipt, and send them again.
         self.overflows = 0
-        # A random part keeps two processes of one name from evicting each other.
+        # A random part keeps two processes of one name from evicting each other. One with a will
+        # must evict its own dead session after a power cut, or that will would come too late.
+        own_part = _machine_token(name) if status_topic else secrets.token_hex(4)
         self._client = Client(
             CallbackAPIVersion.VERSION2,
-            client_id=f"{name}-{secrets.token_hex(4)}",
+            client_id=f"{name}-{own_part}",
             protocol=MQTTProtocolVersion.MQTTv311,
         )
         password = read_secret(settings.password_file, PASSWORD_VARIABLE)
@@ -176,3 +181,9 @@ def _tls_context(settings: MqttTable) -> ssl.SSLContext:
             " readable PEM files, and the key unencrypted"
         ) from error
     return context
+
+
+def _machine_token(name: str) -> str:
+    identity = Path("/etc/machine-id")
+    machine = identity.read_text() if identity.is_file() else socket.gethostname()
+    return hashlib.sha256(f"{machine}{name}".encode()).hexdigest()[:8]

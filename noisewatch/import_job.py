@@ -8,7 +8,7 @@ from datetime import datetime, timedelta, timezone, tzinfo
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from aggregator.config import Site
+from aggregator.config import AggregatorConfig
 from aggregator.importers.commit import Staging
 from aggregator.importers.intervals import Position
 from aggregator.store import stations
@@ -90,18 +90,18 @@ def clock_zone(utc_offset: str | None) -> tzinfo | None:
 
 class ImportJob:
     def __init__(
-        self, data_dir: Path, station_id: str, site: Site | None, zone_name: str | None
+        self, data_dir: Path, station_id: str, settings: AggregatorConfig, zone_name: str | None
     ) -> None:
         self._data_dir = data_dir
         self._station_id = check_station_id(station_id)
-        self._site = site
+        self._site = site = settings.site_of(station_id)
         known = site.timezone if site else None
         if not known and (data_dir / FILE_NAME).is_file():
             with Store(data_dir) as store:
                 station = stations.find(store, station_id)
             known = station.zone.key if station else None
-        self._zone_is_guessed = not (zone_name or known)
-        self._zone = find_zone(zone_name or known or DEFAULT_ZONE)
+        self._zone_is_guessed = not (zone_name or known or settings.default_zone)
+        self._zone = find_zone(zone_name or known or settings.default_zone or DEFAULT_ZONE)
         if known and known != self._zone.key:
             warn(f"times are read in {self._zone}, but {station_id} keeps the days of {known}")
 
@@ -147,7 +147,9 @@ class ImportJob:
         for file in [AudioFile(path, hints.channel, hints.response_file) for path in paths]:
             end_ms = start_ms + round(file.duration_s * 1000)
             with progress_line(str(file.path)) as progress:
-                records = file.records(hints.full_scale_db, start_ms, scorer=scorer)
+                records = file.records(
+                    hints.full_scale_db, start_ms, scorer=scorer, for_storing=True
+                )
                 staging.add(str(file.path), _watched(records, file.duration_s, progress))
             say(f"{file.path}: {to_text(start_ms, self._zone)} to {to_text(end_ms, self._zone)}")
             start_ms = end_ms

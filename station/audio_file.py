@@ -12,6 +12,7 @@ from noisecore.arrays import Floats
 from noisecore.errors import InputError
 from noisecore.records import Records
 from station.calibration.response_file import read_response
+from station.meter.dropouts import Dropouts
 from station.meter.meter import MAX_RATE_HZ, MIN_RATE_HZ, Meter
 from station.meter.screening import Screening
 from station.meter.stream import SHORTEST_MS, RecordStream
@@ -80,16 +81,27 @@ class AudioFile:
             ) from error
 
     def records(
-        self, full_scale_db: float, start_ms: int = 0, *, shortest_ms: int = SHORTEST_MS, scorer: Scorer | None = None
+        self,
+        full_scale_db: float,
+        start_ms: int = 0,
+        *,
+        shortest_ms: int = SHORTEST_MS,
+        scorer: Scorer | None = None,
+        for_storing: bool = False,
     ) -> Iterator[Records]:
-        """The file's seconds, and what is left at its end if that lasts `shortest_ms`."""
+        """The file's seconds, and what is left at its end if that lasts `shortest_ms`.
+
+        `for_storing` takes out what digital silence would do to minima and percentiles.
+        """
         stream = RecordStream(
             Meter(self.rate_hz, full_scale_db, self._response),
             Screening(self.clips_at_full_scale),
             start_ms,
         )
+        dropouts = Dropouts()
         for samples in self.seconds():
             if len(records := stream.feed(samples)):
+                records = dropouts.cleaned(records, samples) if for_storing else records
                 yield tagged(records, samples, self.rate_hz, scorer) if scorer else records
         if len(last := stream.finish()) and last.duration_ms[0] >= shortest_ms:
             yield last

@@ -63,7 +63,9 @@ def _sync_is_expected() -> bool:
 
     A container or virtual machine has neither: its host keeps the time.
     """
-    if Path("/sys/firmware/devicetree/base/model").exists():
+    # The service's unit hides other users' processes, but not these.
+    signs = ("/sys/firmware/devicetree/base/model", "/run/systemd/timesync", "/run/chrony")
+    if any(Path(sign).exists() for sign in signs):
         return True
     for name in Path("/proc").glob("[0-9]*/comm"):
         try:

@@ -6,6 +6,7 @@ from station.calibration.response_file import read_response
 from station.calibration.sensitivity import Sensitivity
 from station.capture.source import Second, Source
 from station.config import AudioTable
+from station.meter.dropouts import Dropouts
 from station.meter.meter import Meter
 from station.meter.screening import Screening
 from station.meter.stream import measure_record
@@ -14,7 +15,13 @@ from station.tagger.tagging import GuardedModel, tagged
 
 
 class Recorder:
-    def __init__(self, audio: AudioTable, source: Source, sensitivity: Sensitivity, tagger: GuardedModel | None = None) -> None:
+    def __init__(
+        self,
+        audio: AudioTable,
+        source: Source,
+        sensitivity: Sensitivity,
+        tagger: GuardedModel | None = None,
+    ) -> None:
         self.tagger = tagger
         self._audio = audio
         self._sensitivity = sensitivity
@@ -23,6 +30,8 @@ class Recorder:
         self._meter = Meter(source.rate_hz, sensitivity.full_scale_db, self._response)
         #: What was wrong with the microphone in the last second.
         self.fault: str | None = None
+        self.faulty_s = 0
+        self._dropouts = Dropouts()
 
     def record(self, second: Second) -> Records:
         if second.break_before:
@@ -31,6 +40,7 @@ class Recorder:
         record = measure_record(
             self._meter, self._screening, second.samples, second.start_ms, whole=second.whole
         )
+        record = self._dropouts.cleaned(record, second.samples)
         conditions = {
             Flag.SIMULATED: self._audio.simulated,
             Flag.UNCALIBRATED: self._sensitivity.problem is not None,
@@ -41,4 +51,5 @@ class Recorder:
         if self.tagger:
             record = tagged(record, second.samples, self._meter.rate_hz, self.tagger.scores)
         self.fault = fault(second.samples, record)
+        self.faulty_s = self.faulty_s + 1 if self.fault else 0
         return record.with_flag(Flag.MIC_FAULT, self.fault is not None)

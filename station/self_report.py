@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 
 _EVERY_S = 120.0
 _LOOK_EVERY_S = 2.0
+_RECEIPT_DUE_S = 45.0
 
 
 @dataclass
@@ -33,6 +34,7 @@ class SelfReport:
     spool: Spool
     spooler: Spooler
     clock_is_set: bool = True
+    unanswered_s: float = 0.0
 
     def __post_init__(self) -> None:
         self._version = version("noisewatch")
@@ -64,6 +66,8 @@ class SelfReport:
             "clock": not self.clock_is_set and "not set; records are held until it is",
             "spool": used >= SPOOL_ALARM and f"{used:.0%} full; at 100% the oldest records go",
             "disk": self.spool.problem or (free_mb < machine.LOW_DISK_MB and f"{free_mb} MB free"),
+            "uplink": self.unanswered_s > _RECEIPT_DUE_S
+            and "no receipts; is the aggregator running, and does the broker's ACL admit this id?",
             "tagger": self.recorder.tagger and self.recorder.tagger.problem,
             "calibration": self.sensitivity.problem,
         }

@@ -36,6 +36,9 @@ log = logging.getLogger(__name__)
 
 # How long a station that is told to stop waits for its last receipts.
 _PARTING_S = 2.0
+_REPLAY_PAUSES_AT = 0.8
+# Opening the device afresh may wake a microphone that has been dead or stuck for this long.
+_REOPEN_AFTER_S = 60
 
 
 def run(config: StationConfig, stop: threading.Event) -> bool:
@@ -114,7 +117,7 @@ class Service:
     def step(self) -> None:
         """Takes up to a tenth of a second."""
         self._answer_requests()
-        for second in self._source.read(0.1):
+        for second in self._read():
             self._measure(second)
             self._supervisor.progress()
         is_silent = self._source.ended
@@ -123,7 +126,10 @@ class Service:
         if is_silent:
             self._flush()
         self._tend_spool()
-        self._uplink.step(self._clock.now_s(), flush=is_silent)
+        self._uplink.step(
+            self._clock.now_s(), flush=is_silent or self._spooler.used > _REPLAY_PAUSES_AT
+        )
+        self._report.unanswered_s = self._uplink.unanswered_s
         self._report.publish_if_due(self._connection, self._topic(Channel.HEALTH))
 
     def finish(self) -> None:
@@ -139,6 +145,14 @@ class Service:
         ):
             self._uplink.step(self._clock.now_s(), flush=True)
             time.sleep(0.02)
+
+    def _read(self) -> list[Second]:
+        # A recording can wait for room in the spool, which a microphone cannot.
+        if self._config.audio.file and self._spooler.used > _REPLAY_PAUSES_AT:
+            self._spooler.flush()
+            time.sleep(0.1)
+            return []
+        return self._source.read(0.1)
 
     def _measure(self, second: Second) -> None:
         if second.break_before or second.clock != self._stamped_by:
@@ -173,6 +187,9 @@ class Service:
         if reader.restarts != self._capture_attempts:
             self._capture_attempts = reader.restarts
             self._supervisor.progress()
+        if self._recorder.faulty_s >= _REOPEN_AFTER_S:
+            self._recorder.faulty_s = 0
+            reader.reopen("the microphone was dead or stuck, and was opened again")
         card = None if reader.alsa_card is None or reader.problem else f"hw:{reader.alsa_card}"
         if settings := self._mixer.poll(self._config.audio.mixer or card):
             before = self._sensitivity.problem

@@ -52,12 +52,15 @@ class Uplink:
         self._patience_s = _FIRST_PATIENCE_S
         self._next_backoff_s = 0.0
         self._is_answered = False
-        self.last_receipt_s: float | None = None
+        self._waiting_since_s: float | None = None
+        #: How long messages have gone out without any receipt coming back.
+        self.unanswered_s = 0.0
 
     def step(self, now_s: float, *, flush: bool = False) -> None:
         """With `flush`, records are sent without waiting for a whole batch."""
         self._take_receipts(now_s)
         self._connection.mend()
+        self.unanswered_s = now_s - (self._waiting_since_s or now_s)
         if not self._connection.ready:
             return
         is_new_session, self._session = (
@@ -80,7 +83,7 @@ class Uplink:
             for digest in digests:
                 if sent := self._in_flight.pop(digest, None) or self._given_up.pop(digest, None):
                     confirmed += sent.ids
-                    self._is_answered, self.last_receipt_s = True, now_s
+                    self._is_answered, self._waiting_since_s = True, None
                     # Slow links get more time, and a quick one goes back to retrying soon.
                     wanted_s = max(4 * (now_s - sent.sent_s), self._patience_s / 2)
                     self._patience_s = min(max(wanted_s, _FIRST_PATIENCE_S), _LONGEST_PATIENCE_S)
@@ -154,6 +157,7 @@ class Uplink:
         if digest in self._in_flight:
             return False
         self._in_flight[digest] = sent
+        self._waiting_since_s = self._waiting_since_s or sent.sent_s
         return self._connection.publish(self._topics.of(self._station_id, channel), payload)
 
 

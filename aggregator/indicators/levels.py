@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from aggregator.indicators.calendar import By, Calendar
-from aggregator.indicators.histogram import Distribution
+from aggregator.indicators.choices import Source
+from aggregator.indicators.histogram import Distribution, histogram
 from aggregator.indicators.lden import lden
 from aggregator.indicators.retrieval import summaries_between
 from aggregator.indicators.schemes import Scheme, find_scheme
@@ -19,7 +20,7 @@ from aggregator.store.stations import Station
 from noisecore.arrays import Ints
 from noisecore.decibels import mean_level
 from noisecore.flags import Flag, flag_names
-from noisecore.times import to_datetime
+from noisecore.times import DAY_MS, LATEST_MS, to_datetime
 
 PERIODS = ("day", "evening", "night")
 PERCENTS = (1, 5, 10, 50, 90, 95, 99)
@@ -44,6 +45,7 @@ class LevelsQuery:
     end_ms: int | None = None
     scheme: Scheme | None = None
     min_coverage: float | None = None
+    source: Source = Source.TOTAL
 
 
 def site_calendar(station: Station, scheme: Scheme | None = None) -> Calendar:
@@ -60,22 +62,48 @@ def data_range(
     return (start_ms, end_ms) if start_ms < end_ms else None
 
 
+def row_edges(calendar: Calendar, query: LevelsQuery, bounds_ms: tuple[int, int]) -> Ints:
+    """A row is cut short only by the query, so that a partial year shows as partly covered."""
+    edges_ms = calendar.row_edges(query.by, *bounds_ms)
+    return np.clip(edges_ms, query.start_ms or -DAY_MS * 400, query.end_ms or 2 * LATEST_MS)
+
+
 def levels(store: Store, station: Station, query: LevelsQuery) -> list[dict[str, Any]]:
     """One row of `COLUMNS` for each span, with NaN for what is not available.
 
     It reads rollups as they stand: call `derive.refresh` first.
     """
     calendar = site_calendar(station, query.scheme)
-    minimum = station.site.min_coverage if query.min_coverage is None else query.min_coverage
+    minimum = station.site.minimum(query.min_coverage)
     with store.reading():
         if not (bounds := data_range(store, station, query.start_ms, query.end_ms)):
             return []
-        # A row is cut short only by the query, so that a partial year shows as partly covered.
-        edges_ms = np.clip(calendar.row_edges(query.by, *bounds), query.start_ms, query.end_ms)
+        edges_ms = row_edges(calendar, query, bounds)
         table = _Table(edges_ms, calendar, minimum)
         for window_edges_ms in table.windows():
-            table.add(summaries_between(store, station, window_edges_ms))
-    return list(table.rows())
+            table.add(_of_source(summaries_between(store, station, window_edges_ms), query.source))
+    rows = list(table.rows())
+    return rows if query.source is Source.TOTAL else [_as_source(row) for row in rows]
+
+
+def _of_source(summaries: Summaries, source: Source) -> Summaries:
+    if source is Source.TOTAL:
+        return summaries
+    totals = summaries.totals.copy()
+    totals["valid_ms"], totals["LAFmin"] = totals["separable_ms"], np.nan
+    totals["laf_ms"] = totals["laeq_interval_ms"] = 0
+    for name in ("exposure", "LAFmax"):
+        totals[name] = totals[f"{name}_{source}"]
+    return Summaries(totals, [histogram(np.zeros(0), np.zeros(0))] * len(totals))
+
+
+def _as_source(row: dict[str, Any]) -> dict[str, Any]:
+    notes = [note for note in row["note"].split("; ") if note and "LAFmax" not in note]
+    if not row["seconds"]:
+        notes = ["no valid records of 2 s or less, which finding events needs"]
+    elif np.isnan(row["LAeq"]):
+        notes.insert(0, "no events of this source")
+    return row | {"note": "; ".join(notes)}
 
 
 class _Table:
@@ -111,17 +139,19 @@ class _Table:
         np.add.at(self._measured_ms, (rows, periods % 3), totals["valid_ms"])
         np.add.at(self._counted_ms, (rows, periods % 3), totals["valid_ms"] * counts)
         np.add.at(self._exposure, (rows, periods % 3), totals["exposure"] * counts)
-        for row, histogram in zip(rows.tolist(), summaries.histograms, strict=True):
+        for row, part in zip(rows.tolist(), summaries.histograms, strict=True):
             if row != self._open_row:
                 self._close_row()
                 self._open_row, self._open_distribution = row, Distribution()
-            self._open_distribution.add(histogram)
+            self._open_distribution.add(part)
 
     def rows(self) -> Iterator[dict[str, Any]]:
         self._close_row()
         totals = self._totals
         parts_db = mean_level(self._exposure, self._counted_ms)
-        day_db, evening_db, night_db = parts_db.T
+        # A source that was silent through a period that counts adds nothing to its Lden.
+        is_silent = (self._counted_ms > 0) & (self._exposure == 0)
+        day_db, evening_db, night_db = np.where(is_silent, -np.inf, parts_db).T
         lengths_ms = np.zeros_like(self._counted_ms)
         rows, periods = self._locate(self._cuts_ms[:-1])
         np.add.at(lengths_ms, (rows, periods % 3), np.diff(self._cuts_ms))

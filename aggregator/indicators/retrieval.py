@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from aggregator import validity
-from aggregator.indicators.summary import Summaries, summarise
-from aggregator.store import blocks, rollups
+from aggregator.indicators.summary import Summaries
+from aggregator.store import rollups, stations
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS, slots_within
 from aggregator.store.stations import Station
@@ -19,11 +18,13 @@ def summaries_between(store: Store, station: Station, edges_ms: Ints) -> Summari
     is_cut = np.isin(whole.totals["start_ms"] // SLOT_MS, cut_slots)
     if not is_cut.any():
         return whole
+    # Imported only now, since SciPy would double the time of a plain query.
+    from aggregator.analysis import analyse
+
     parts = [whole.select(np.flatnonzero(~is_cut))]
-    for slot_ms in whole.totals["start_ms"][is_cut].tolist():
-        first_ms, last_ms = max(slot_ms, start_ms), min(slot_ms + SLOT_MS, end_ms)
-        records = blocks.read(store, station.key, first_ms, last_ms)
-        parts.append(
-            summarise(validity.valid(records), np.unique(np.clip(edges_ms, first_ms, last_ms)))
-        )
+    stored = stations.by_key(store, station.key)
+    for slot in (whole.totals["start_ms"][is_cut] // SLOT_MS).tolist():
+        within_ms = max(slot * SLOT_MS, start_ms), min((slot + 1) * SLOT_MS, end_ms)
+        analysis = analyse(store, stored, range(slot, slot + 1))
+        parts.append(analysis.summaries(np.unique(np.clip(edges_ms, *within_ms))))
     return Summaries.join(parts)

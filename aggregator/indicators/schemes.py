@@ -49,6 +49,10 @@ SCHEMES = {
     )
 }
 
+#: The periods to which Italian limits refer.
+REFERENCE = Scheme("reference", (6 * 60, 22 * 60), "DM 16/3/1998, annex A")
+REFERENCE_PERIODS = ("day", "night")
+
 _CLOCK_TIME = re.compile(r"([01]?\d|2[0-4])(?::([0-5]\d))?")
 
 

@@ -7,12 +7,15 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from aggregator.events.event import SEPARATED
 from aggregator.indicators.histogram import Histogram, histogram
+from aggregator.spans import Spans
 from noisecore.arrays import Floats, Ints
 from noisecore.decibels import to_energy
 from noisecore.flags import Flag
 from noisecore.records import Records
 
+PARTS = (*SEPARATED, "residual")
 TOTALS = np.dtype(
     [
         ("start_ms", "<i8"),
@@ -27,6 +30,10 @@ TOTALS = np.dtype(
         # ...and the longest of those records.
         ("laeq_interval_ms", "<f8"),
         ("flags", "<i8"),
+        # The valid time that is fine enough to find events in, and its shares by source.
+        ("separable_ms", "<f8"),
+        *((f"exposure_{part}", "<f8") for part in PARTS),
+        *((f"LAFmax_{part}", "<f8") for part in PARTS),
     ]
 )
 Totals = NDArray[np.void]
@@ -40,6 +47,9 @@ _MERGED_BY = {
     "LAFmin": np.fmin,
     "laeq_interval_ms": np.maximum,
     "flags": np.bitwise_or,
+    "separable_ms": np.add,
+    **{f"exposure_{part}": np.add for part in PARTS},
+    **{f"LAFmax_{part}": np.fmax for part in PARTS},
 }
 # One Fast level a record stands for the whole record only if records are this short.
 _LONGEST_LAF_SAMPLE_MS = 125
@@ -64,7 +74,9 @@ class Summaries:
 
 def blank_totals(count: int) -> Totals:
     totals = np.zeros(count, dtype=TOTALS)
-    totals["LAFmax"] = totals["LAFmin"] = np.nan
+    for name in _MERGED_BY:
+        if name.startswith("LAF"):
+            totals[name] = np.nan
     return totals
 
 
@@ -77,41 +89,45 @@ def accumulate(into: Totals, rows: Ints, totals: Totals) -> None:
         into[name] = column
 
 
-def summarise(records: Records, edges_ms: Ints) -> Summaries:
+def summarise(records: Records, shares: Floats, edges_ms: Ints) -> Summaries:
     """Summarise valid records between consecutive edges.
 
+    `shares` gives each record's share of energy for each of `SEPARATED`, or NaN if it is unknown.
     A record that lies across an edge gives each side its level, for the time that it lies there.
     """
-    laeq_db, lafmax_db, lafmin_db = records.matrix(("LAeq", "LAFmax", "LAFmin")).T
-    energy, laf_db, end_ms = to_energy(laeq_db), records.laf(), records.end_ms
+    firsts = np.searchsorted(records.end_ms, edges_ms[:-1], side="right")
+    stops = np.searchsorted(records.start_ms, edges_ms[1:])
+    filled = np.flatnonzero(firsts < stops)
+    totals, spans = blank_totals(len(filled)), Spans(firsts[filled], stops[filled])
+    if not len(filled):
+        return Summaries(totals, [])
+    rows, edge = spans.places, filled[spans.owners]
+    kept = records.with_names([n for n in records.names if n.startswith(("LAeq", "LAF"))])[rows]
+    inside_ms = np.minimum(kept.end_ms, edges_ms[edge + 1]) - np.maximum(
+        kept.start_ms, edges_ms[edge]
+    )
+    time_ms = inside_ms.astype(np.float64)
+    laeq_db, lafmax_db, lafmin_db = kept.matrix(("LAeq", "LAFmax", "LAFmin")).T
+    exposure, laf_db = to_energy(laeq_db) * time_ms, kept.laf()
     samples = np.isfinite(laf_db).sum(axis=1)
-    samples[records.duration_ms > _LONGEST_LAF_SAMPLE_MS * laf_db.shape[1]] = 0
-    overloaded = records.has(Flag.OVERLOAD)
-    firsts = np.searchsorted(end_ms, edges_ms[:-1], side="right").tolist()
-    stops = np.searchsorted(records.start_ms, edges_ms[1:]).tolist()
-    totals, histograms = [], []
-    for (start, end), first, stop in zip(pairwise(edges_ms.tolist()), firsts, stops, strict=True):
-        if first >= stop:
-            continue
-        rows = slice(first, stop)
-        inside = np.minimum(end_ms[rows], end) - np.maximum(records.start_ms[rows], start)
-        time_ms = inside.astype(np.float64)
-        has_laf = samples[rows] > 0
-        totals.append(
-            (
-                start,
-                time_ms.sum(),
-                (energy[rows] * time_ms).sum(),
-                time_ms[overloaded[rows]].sum(),
-                np.fmax.reduce(lafmax_db[rows]),
-                np.fmin.reduce(lafmin_db[rows]),
-                time_ms[has_laf].sum(),
-                records.duration_ms[rows][~has_laf].max(initial=0),
-                np.bitwise_or.reduce(records.flags[rows]),
-            )
-        )
-        histograms.append(_distribution(laeq_db[rows], laf_db[rows], samples[rows], time_ms))
-    return Summaries(np.array(totals, dtype=TOTALS), histograms)
+    samples[kept.duration_ms > _LONGEST_LAF_SAMPLE_MS * laf_db.shape[1]] = 0
+    offsets = np.cumsum(spans.lengths) - spans.lengths
+    totals["start_ms"] = edges_ms[filled]
+    totals["valid_ms"], totals["exposure"] = spans.sum(time_ms), spans.sum(exposure)
+    totals["overload_ms"] = spans.sum(time_ms * kept.has(Flag.OVERLOAD))
+    totals["LAFmax"], totals["LAFmin"] = spans.max(lafmax_db), spans.min(lafmin_db)
+    totals["laf_ms"] = spans.sum(time_ms * (samples > 0))
+    totals["laeq_interval_ms"] = spans.max(np.where(samples, 0.0, kept.duration_ms))
+    totals["flags"] = np.bitwise_or.reduceat(kept.flags, offsets)
+    separated = shares[rows].T
+    rest = 1 - separated.sum(axis=0)
+    totals["separable_ms"] = spans.sum(time_ms * np.isfinite(rest))
+    for part, share in zip(PARTS, (*separated, rest), strict=True):
+        totals[f"exposure_{part}"] = spans.sum(exposure * np.nan_to_num(share))
+        totals[f"LAFmax_{part}"] = spans.max(np.where(share >= 0.5, lafmax_db, np.nan))
+    parts = [slice(*bounds) for bounds in pairwise([*offsets.tolist(), len(rows)])]
+    histograms = [_distribution(laeq_db[p], laf_db[p], samples[p], time_ms[p]) for p in parts]
+    return Summaries(totals, histograms)
 
 
 def _distribution(laeq_db: Floats, laf_db: Floats, samples: Ints, time_ms: Floats) -> Histogram:

@@ -1,5 +1,7 @@
 """Raw records in the store. They are added and repacked, and never changed."""
 
+from collections import defaultdict
+
 from aggregator.store.database import Store
 from aggregator.store.overlay import overlay
 from aggregator.store.slots import SLOT_MS, mark_stale, slots_within, split_by_slot
@@ -64,9 +66,13 @@ def repack(store: Store, station: int, slots: range) -> None:
         rows = store.db.execute(
             f"DELETE FROM blocks WHERE {live} RETURNING start_ms, data", (station, slot, slot + 1)
         )
-        joined = overlay(_decode(*row) for row in sorted(rows))
-        start_ms, end_ms = int(joined.start_ms[0]), int(joined.end_ms[-1])
-        _insert(store, station, start_ms, end_ms, codec.encode(joined), None)
+        # Joined across sets of columns, they might exceed what a block can hold.
+        alike = defaultdict(list)
+        for records in (_decode(*row) for row in sorted(rows)):
+            alike[records.names].append(records)
+        for joined in map(overlay, alike.values()):
+            start_ms, end_ms = int(joined.start_ms[0]), int(joined.end_ms[-1])
+            _insert(store, station, start_ms, end_ms, codec.encode(joined), None)
 
 
 def _insert(

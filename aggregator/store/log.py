@@ -6,7 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from aggregator.store.database import Store
+from noisecore.errors import InputError
 from noisecore.times import LATEST_MS
+
+MAX_TEXT = 1000
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,19 @@ class LogEntry:
     #: Set by the store.
     id: int = 0
     recorded_ms: int = 0
+
+
+@dataclass(frozen=True)
+class Signature:
+    """Who decided something, why and when."""
+
+    author: str
+    reason: str
+    time_ms: int
+
+    def __post_init__(self) -> None:
+        if max(len(self.author), len(self.reason)) > MAX_TEXT:
+            raise InputError(f"an author or a reason may have up to {MAX_TEXT} characters")
 
 
 def append(

@@ -61,6 +61,38 @@ BEGIN SELECT raise(ABORT, 'the log is append-only'); END;
 
 CREATE TABLE presence (station INTEGER PRIMARY KEY, heard_ms INTEGER, online INTEGER, health TEXT);
 
+-- Aircraft near the site, one position each in every five seconds.
+CREATE TABLE positions (
+    station INTEGER NOT NULL,
+    tick INTEGER NOT NULL,
+    address TEXT NOT NULL,
+    time_ms INTEGER NOT NULL,
+    latitude REAL NOT NULL,
+    longitude REAL NOT NULL,
+    -- Above sea level.
+    altitude_m REAL NOT NULL,
+    callsign TEXT NOT NULL,
+    type TEXT NOT NULL,
+    PRIMARY KEY (station, tick, address)
+) WITHOUT ROWID;
+
+-- The minutes in which the receiver was working, so that an empty sky says something.
+CREATE TABLE watched_minutes (
+    station INTEGER NOT NULL,
+    minute INTEGER NOT NULL,
+    PRIMARY KEY (station, minute)
+) WITHOUT ROWID;
+
+-- When trains or flights are due at the site.
+CREATE TABLE timetable (
+    station INTEGER NOT NULL,
+    due_ms INTEGER NOT NULL,
+    feed TEXT NOT NULL,
+    source TEXT NOT NULL,
+    name TEXT NOT NULL,
+    PRIMARY KEY (station, due_ms, feed, source, name)
+) WITHOUT ROWID;
+
 -- The latest messages that could not be read.
 CREATE TABLE rejected (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -86,5 +118,14 @@ CREATE TABLE rollups (
     slot INTEGER NOT NULL,
     totals BLOB NOT NULL,
     histogram BLOB NOT NULL,
+    PRIMARY KEY (station, slot)
+);
+
+-- The events whose peaks lie in the slot, as a compressed array, and JSON about some of them.
+CREATE TABLE events (
+    station INTEGER NOT NULL,
+    slot INTEGER NOT NULL,
+    data BLOB NOT NULL,
+    remarks TEXT NOT NULL,
     PRIMARY KEY (station, slot)
 );

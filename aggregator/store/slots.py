@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from aggregator.store.database import Store
-from noisecore.records import Records
+from noisecore.records import MAX_DURATION_MS, Records
 
 SLOT_MS = 900_000
 
@@ -52,3 +52,19 @@ def take_stale(store: Store, station: int, most: int) -> range:
     run = range(slots[0], slots[0] + sum(slot == slots[0] + i for i, slot in enumerate(slots)))
     store.db.execute("DELETE FROM stale WHERE station = ? AND slot < ?", (station, run.stop))
     return run
+
+
+def mark_range_stale(store: Store, station: int, start_ms: int, end_ms: int) -> None:
+    """For a change that is not to records, and so matters only where there are some."""
+    within = slots_within(start_ms, end_ms)
+    held = store.db.execute(
+        "SELECT slot * ?4, max(end_ms) FROM blocks WHERE station = ?1 AND slot >= ?2 AND slot < ?3"
+        " GROUP BY slot",
+        (station, within.start - MAX_DURATION_MS // SLOT_MS, within.stop, SLOT_MS),
+    )
+    slots = {slot for span_ms in held.fetchall() for slot in slots_within(*span_ms)}
+    mark_stale(store, station, (slot for slot in slots if slot in within))
+
+
+def count_stale(store: Store, station: int) -> int:
+    return int(store.value("SELECT count(*) FROM stale WHERE station = ?", (station,)))

@@ -7,9 +7,10 @@ from zoneinfo import ZoneInfo
 
 from aggregator.config import Site
 from aggregator.store.database import Store
+from aggregator.store.slots import mark_range_stale
 from noisecore.config import suggestion, validate
 from noisecore.errors import InputError
-from noisecore.times import DEFAULT_ZONE
+from noisecore.times import DEFAULT_ZONE, LATEST_MS
 from noisecore.topics import check_station_id
 
 
@@ -60,6 +61,8 @@ def ensure(
         )
         station = get(store, station_id)
         if site is not None and site != station.site:
+            if site.derivation != station.site.derivation:
+                mark_range_stale(store, station.key, 0, LATEST_MS)
             station = station.at(site)
             store.db.execute(
                 "UPDATE stations SET timezone = ?, settings = ? WHERE id = ?",

@@ -69,11 +69,11 @@ def import_files(
     config: SiteConfigOption = None,
 ) -> None:
     """Store logs or recordings under a station: all of them, or nothing."""
-    from noisewatch.cli.opening import locate
+    from noisewatch.cli.opening import settings_of
     from noisewatch.import_job import AudioHints, ImportJob, LogHints
 
-    data_dir, site = locate(data, config, station)
-    ImportJob(data_dir, station, site, timezone).run(
+    data_dir, settings = settings_of(data, config)
+    ImportJob(data_dir, station, settings, timezone).run(
         files,
         AudioHints(full_scale_db, start, channel, response_file, tagger),
         LogHints(

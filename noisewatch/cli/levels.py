@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from aggregator.indicators.calendar import By
+from aggregator.indicators.choices import Source
 from aggregator.indicators.schemes import SCHEMES, find_scheme
 from noisewatch.cli.options import (
     CoverageOption,
@@ -40,6 +41,7 @@ def levels(
     station: StationOption,
     by: Annotated[By, typer.Option(case_sensitive=False)] = By.DAY,
     scheme: SchemeOption = None,
+    source: Annotated[Source, typer.Option(case_sensitive=False)] = Source.TOTAL,
     first: FromOption = None,
     last: ToOption = None,
     min_coverage: CoverageOption = None,
@@ -54,7 +56,7 @@ def levels(
     with open_station(data, config, station) as (store, found):
         calendar = indicators.site_calendar(found, find_scheme(scheme) if scheme else None)
         query = indicators.LevelsQuery(
-            by, *calendar.parse_range(first, last), calendar.scheme, min_coverage
+            by, *calendar.parse_range(first, last), calendar.scheme, min_coverage, source
         )
         rows = indicators.levels(store, found, query)
     print_rows(rows, indicators.COLUMNS, output, table_columns=TABLE_COLUMNS)
@@ -70,7 +72,7 @@ def levels(
 
 def _explain(rows: Sequence[dict[str, Any]], by: By) -> None:
     if not any(row["seconds"] for row in rows):
-        warn("no valid data in this range")
+        warn(rows[0]["note"] if rows else "no valid data in this range")
     for flag, meaning in _FLAG_WARNINGS.items():
         if any(flag in row["flags"].split() for row in rows):
             warn(meaning)

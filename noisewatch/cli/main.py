@@ -9,7 +9,20 @@ from typing import Annotated, NoReturn
 import typer
 
 from noisecore.errors import NoisewatchError
-from noisewatch.cli import aggregator, demo, importing, levels, measure, station, status, tagger
+from noisewatch.cli import (
+    aggregator,
+    demo,
+    events,
+    feeds,
+    importing,
+    levels,
+    measure,
+    station,
+    status,
+    tagger,
+    transport,
+    upkeep,
+)
 from noisewatch.cli.output import say
 
 #: Optional libraries, and the extra that brings each.
@@ -28,6 +41,13 @@ app.add_typer(tagger.app, name="tagger")
 app.command()(measure.measure)
 app.command("import")(importing.import_files)
 app.command()(levels.levels)
+app.command()(events.events)
+app.command()(events.label)
+app.command()(events.learn)
+app.add_typer(feeds.app, name="feed")
+app.command()(transport.rail)
+app.command()(transport.airport)
+app.command()(upkeep.rebuild)
 app.command()(status.status)
 app.command()(status.log)
 

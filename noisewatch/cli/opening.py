@@ -1,23 +1,41 @@
 """From `--data`, `--config` and `--station` to an open store and a station."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from aggregator import derive
-from aggregator.config import DEFAULT_DATA_DIR, AggregatorConfig, Site
+from aggregator.config import AggregatorConfig
 from aggregator.store import stations
 from aggregator.store.database import Store
+from aggregator.store.log import Signature
 from aggregator.store.stations import Station
 from noisecore.config import load
+from noisewatch.cli.options import user_name
+from noisewatch.cli.output import warn
+from noisewatch.cli.progress import progress_line
 
 
-def locate(data: Path | None, config: Path | None, station_id: str) -> tuple[Path, Site | None]:
-    """The data folder, and the site's settings if the configuration file has any."""
-    if config is None:
-        return data or DEFAULT_DATA_DIR, None
-    settings = load(config, AggregatorConfig)
-    return data or settings.aggregator.data_dir, settings.site_of(station_id)
+def settings_of(data: Path | None, config: Path | None) -> tuple[Path, AggregatorConfig]:
+    """The data folder and the configuration, which is empty without a file."""
+    settings = load(config, AggregatorConfig) if config else AggregatorConfig()
+    return data or settings.aggregator.data_dir, settings
+
+
+@contextmanager
+def open_for_change(
+    data: Path | None, config: Path | None, station_id: str
+) -> Iterator[tuple[Store, Station]]:
+    """The file's settings are stored, and on leaving everything is derived up to date."""
+    data_dir, settings = settings_of(data, config)
+    with Store(data_dir) as store:
+        stations.get(store, station_id)
+        station = stations.ensure(
+            store, station_id, settings.default_zone, settings.site_of(station_id)
+        )
+        yield store, station
+        _refresh(store, station)
 
 
 @contextmanager
@@ -25,8 +43,20 @@ def open_station(
     data: Path | None, config: Path | None, station_id: str
 ) -> Iterator[tuple[Store, Station]]:
     """With everything derived up to date. The file's settings hold for this command only."""
-    data_dir, site = locate(data, config, station_id)
+    data_dir, settings = settings_of(data, config)
+    site = settings.site_of(station_id)
     with Store(data_dir) as store:
         station = stations.get(store, station_id)
-        derive.refresh(store, station)
+        _refresh(store, station)
+        if site and site.derivation != station.site.derivation:
+            warn(f"the stored results follow other settings than {config}; `rebuild` with it")
         yield store, station.at(site)
+
+
+def _refresh(store: Store, station: Station) -> None:
+    with progress_line("Updating the results") as progress:
+        derive.refresh(store, station, progress)
+
+
+def signature(author: str | None, reason: str) -> Signature:
+    return Signature(author or user_name(), reason, time.time_ns() // 1_000_000)

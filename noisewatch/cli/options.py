@@ -1,6 +1,8 @@
 """Options that several commands share."""
 
+import getpass
 import math
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +13,13 @@ def finite(value: float | None) -> float | None:
     if value is not None and not math.isfinite(value):
         raise typer.BadParameter("must be a number")
     return value
+
+
+def user_name() -> str:
+    try:
+        return os.environ.get("SUDO_USER") or getpass.getuser()
+    except (KeyError, OSError):
+        return f"user {os.getuid()}"
 
 
 FULL_SCALE = typer.Option(
@@ -55,3 +64,4 @@ CoverageOption = Annotated[
         help="The share of a period that must be valid for it to count. Default: 0.7.",
     ),
 ]
+AuthorOption = Annotated[str | None, typer.Option(help="Who decides. Default: the user.")]

@@ -1,6 +1,5 @@
 """`noisewatch station`"""
 
-import getpass
 import os
 import pwd
 from pathlib import Path
@@ -10,7 +9,7 @@ import typer
 
 from noisecore.errors import InputError
 from noisewatch.cli.daemon import start_daemon
-from noisewatch.cli.options import ConfigOption, finite
+from noisewatch.cli.options import ConfigOption, finite, user_name
 from noisewatch.cli.output import Format, FormatOption, print_rows, say
 
 if TYPE_CHECKING:
@@ -80,7 +79,7 @@ def calibrate(
     request = CheckRequest(
         reference_db=level,
         adjust=adjust,
-        author=(author or os.environ.get("SUDO_USER") or getpass.getuser())[:200],
+        author=(author or user_name())[:200],
         calibrator=calibrator[:200],
         timeout_s=timeout,
     )

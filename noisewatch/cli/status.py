@@ -16,9 +16,9 @@ def status(
     from aggregator import network
     from aggregator.store import quarantine
     from aggregator.store.database import Store
-    from noisewatch.cli.opening import locate
+    from noisewatch.cli.opening import settings_of
 
-    with Store(locate(data, config, "")[0]) as store:
+    with Store(settings_of(data, config)[0]) as store:
         shown = ("station", "state", "first", "last", "spool_records", "alarms")
         print_rows(network.status(store), network.COLUMNS, output, table_columns=shown)
         if rejected := quarantine.rejected(store):
@@ -51,7 +51,11 @@ def log(
     rows = [
         vars(entry)
         | {name: to_datetime(getattr(entry, f"{name}_ms"), found.zone) for name in _TIMES}
-        | {"details": ", ".join(f"{k}={v}" for k, v in entry.details.items() if v != "")}
+        | {
+            "details": ", ".join(
+                f"{k}={v}" for k, v in entry.details.items() if v != "" and not isinstance(v, list)
+            )
+        }
         for entry in sorted(chosen, key=lambda entry: entry.start_ms)
     ]
     shown = ("id", "kind", "start", "end", "author", "reason", "details")

@@ -1,27 +1,34 @@
 """The demo station's past weeks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from aggregator.importers.commit import import_records
+from aggregator.config import Site
+from aggregator.feeds.adsb import Sightings
+from aggregator.importers.commit import Staging
 from aggregator.indicators.calendar import Calendar
 from aggregator.indicators.schemes import SCHEMES
 from aggregator.store import blocks, stations
 from aggregator.store.database import Store
+from aggregator.store.feeds import Due, replace_timetable
+from aggregator.store.stations import Station
 from noisecore.errors import InputError
 from noisecore.flags import Flag
 from noisecore.records import Records
 from noisewatch.cli.progress import progress_line
-from noisewatch.simulator.passages import Scene
+from noisewatch.simulator.feeds import adsb_snapshots, due_times_s, silent_overflights
+from noisewatch.simulator.passages import Passage, Scene
 from noisewatch.simulator.records import simulated_records
 from noisewatch.simulator.soundscape import soundscape
 from noisewatch.simulator.truth import Truth
 
 STATION_ID = "demo"
 SCENE = Scene()
+SITE = Site(timezone=SCENE.timezone, latitude=SCENE.latitude, longitude=SCENE.longitude)
 CALENDAR = Calendar(ZoneInfo(SCENE.timezone), SCHEMES["it"])
 
 
@@ -55,6 +62,7 @@ def simulate(data_dir: Path, days: int, until_s: int) -> History:
     today = CALENDAR.day_of(until_s * 1000)
     truth = Truth(SCENE.timezone)
     first = today - timedelta(days=days)
+    passages: list[Passage] = []
     with progress_line("Simulating") as progress:
 
         def batches() -> Iterator[Records]:
@@ -64,11 +72,43 @@ def simulate(data_dir: Path, days: int, until_s: int) -> History:
                     sound = soundscape(SCENE, start_s, seconds)
                     if offset < days:
                         truth.add(sound)
+                    passages.extend(sound.passages)
                     yield simulated_records(sound)
                 progress(offset / days)
 
-        import_records(data_dir, STATION_ID, CALENDAR.zone, "simulated history", batches())
+        with closing(Staging(CALENDAR.zone)) as staging:
+            staging.add("simulated history", batches())
+            with Store(data_dir) as store:
+                station = stations.ensure(store, STATION_ID, site=SITE)
+                dates = [first + timedelta(days=offset) for offset in range(days + 2)]
+                store_feeds(store, station, SCENE, dates, (_bounds_s(first)[0], until_s), passages)
+            staging.commit(data_dir, STATION_ID)
     return History(CALENDAR.day_start(first), CALENDAR.day_start(today), truth)
+
+
+def store_feeds(
+    store: Store,
+    station: Station,
+    scene: Scene,
+    dates: Sequence[date],
+    span_s: tuple[int, int],
+    passages: Sequence[Passage],
+    silent_per_hour: float = 1.0,
+) -> None:
+    """The simulated timetable of these dates, and what a receiver saw during the span."""
+    due = [
+        Due(1000 * due_s, "train", f"R {2000 + number}")
+        for day in dates
+        for number, due_s in enumerate(due_times_s(scene, day))
+    ]
+    flights = [passage for passage in passages if passage.source == "aircraft"]
+    flights += silent_overflights(scene, *span_s, silent_per_hour)
+    sightings = Sightings(station.site)
+    for snapshot in adsb_snapshots(scene, flights, *span_s):
+        sightings.add(snapshot, "the simulator")
+    with store.writing():
+        replace_timetable(store, station.key, "simulated", (due[0].due_ms, due[-1].due_ms + 1), due)
+        sightings.save(store, station)
 
 
 def _bounds_s(day: date) -> tuple[int, int]:

@@ -3,13 +3,20 @@
 import shlex
 import threading
 import time
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from aggregator import derive
+from aggregator.events.counts import counts
+from aggregator.events.listing import EventQuery
 from aggregator.indicators.calendar import By
+from aggregator.indicators.choices import Source
 from aggregator.indicators.levels import LevelsQuery, levels
 from aggregator.store import stations
 from aggregator.store.database import Store
+from aggregator.store.stations import Station
 from noisecore.decibels import to_level
 from noisewatch.cli.output import Format, print_rows, say
 from noisewatch.demo import chain, history
@@ -40,9 +47,12 @@ def _print_results(data_dir: Path, past: History, sound: Soundscape) -> None:
         [overall] = levels(store, station, LevelsQuery(By.TOTAL, past.start_ms, past.end_ms))
         audio_ms = sound.start_s * 1000, (sound.start_s + _AUDIO_S) * 1000
         [live] = levels(store, station, LevelsQuery(By.TOTAL, *audio_ms))
+        sources = list(_source_rows(store, station, past))
     print(f"\nSIMULATED DATA: station {STATION_ID!r}, {SCENE.timezone}, Italian periods, dB\n")
     rows = [row | {"day": f"{row['start']:%a %Y-%m-%d}"} for row in daily]
     print_rows([*rows, overall | {"day": "overall"}], _COLUMNS, Format.TABLE)
+    print("\nSIMULATED DATA: by source, with a timetable and ADS-B\n")
+    print_rows(sources, ("source", "passages", "true passages", "Lden", "true Lden"), Format.TABLE)
     print(
         f"\nOverall Lden {overall['Lden']:.2f} dB (simulated; the simulator's truth is"
         f" {past.truth.lden_db():.2f} dB).\nThrough the live chain: {live['seconds']:.0f} s at LAeq"
@@ -50,3 +60,18 @@ def _print_results(data_dir: Path, past: History, sound: Soundscape) -> None:
         flush=True,
     )
     say(f"\nTry: noisewatch levels --data {shlex.quote(str(data_dir))} --station demo --by week")
+
+
+def _source_rows(store: Store, station: Station, past: History) -> Iterator[dict[str, Any]]:
+    whole = LevelsQuery(By.TOTAL, past.start_ms, past.end_ms)
+    found = {row["source"]: row["count"] for row in counts(store, station, whole, EventQuery())}
+    for source in (Source.TRAIN, Source.AIRCRAFT, Source.RESIDUAL):
+        [row] = levels(store, station, replace(whole, source=source))
+        parts = ("road", "background") if source is Source.RESIDUAL else (source,)
+        yield {
+            "source": source,
+            "passages": found.get(source),
+            "true passages": past.truth.passages.get(source),
+            "Lden": row["Lden"],
+            "true Lden": past.truth.lden_db(*parts),
+        }

@@ -32,6 +32,12 @@ def spectrum(kind: str, variation_db: Floats | float = 0.0) -> Floats:
     return np.asarray(bands / (bands @ A_GAINS)[..., None])
 
 
+def own_db(seed: list[int]) -> Floats:
+    """How one vehicle's spectrum departs from that of its kind."""
+    departures_db = np.random.default_rng(seed).normal(0, 2.5, 8)
+    return np.asarray(np.interp(np.arange(31), np.linspace(0, 30, 8), departures_db))
+
+
 def reach_s(passage: Passage) -> float:
     """How long before and after its closest point it is simulated; it is 30 dB down by then."""
     distances = 30 if passage.source == "road" else 14
@@ -57,10 +63,11 @@ def envelope(passage: Passage, offset_s: Floats) -> Floats:
 def spectra(passage: Passage, offset_s: Floats) -> Floats:
     """One spectrum for each time. The longer the path, the more treble the air takes."""
     random = np.random.default_rng(passage.seed)
-    own_db = np.interp(np.arange(31), np.linspace(0, 30, 8), random.normal(0, 2.5, 8))
     beyond_m = np.maximum(np.abs(offset_s) * passage.speed_m_s - passage.length_m / 2, 0)
     further_km = (np.hypot(beyond_m, passage.distance_m) - passage.distance_m) / 1000
-    variation_db = own_db - np.minimum(np.outer(further_km, _ABSORPTION_DB_KM), 60)
+    variation_db = own_db([passage.seed, 2]) - np.minimum(
+        np.outer(further_km, _ABSORPTION_DB_KM), 60
+    )
     if passage.source == "aircraft":
         # The Doppler shift and the jet's rearward rumble tilt the spectrum down as it recedes.
         receding = np.tanh(offset_s * passage.speed_m_s / passage.distance_m)

@@ -1,5 +1,6 @@
 """All that sounds at a simulated site over a span of time, source by source."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -14,6 +15,9 @@ from noisewatch.simulator import acoustics
 from noisewatch.simulator.passages import Passage, Scene, passages_of_day
 
 SOURCES = ("background", "road", "train", "aircraft")
+
+# Cars and lorries each come with this many spectra.
+_MODELS = 24
 
 _passages_of_day = lru_cache(maxsize=4)(passages_of_day)
 
@@ -45,7 +49,7 @@ def soundscape(
     time_s = start_s + (np.arange(10 * seconds) + 0.5) / 10
     energy = {source: np.zeros(len(time_s)) for source in SOURCES}
     energy["background"] = _background(scene, time_s)
-    by_kind = {"background": energy["background"], "car": 0 * time_s, "lorry": 0 * time_s}
+    vehicles: dict[tuple[str, int], Floats] = defaultdict(lambda: np.zeros(seconds))
     bands = np.zeros((seconds, 31))
     listed = []
     for passage in [*extra, *(each for day in days for each in _passages_of_day(scene, day))]:
@@ -57,23 +61,23 @@ def soundscape(
         tenths = slice(10 * first_s, 10 * stop_s)
         offset_s = time_s[tenths] - passage.time_s
         heard = acoustics.envelope(passage, offset_s)
-        if passage.source == "road":
-            by_kind[passage.kind][tenths] += heard
-            continue
         energy[passage.source][tenths] += heard
+        if passage.source == "road":
+            vehicles[passage.kind, passage.seed % _MODELS][first_s:stop_s] += _by_second(heard)
+            continue
         bands[first_s:stop_s] += _by_second(heard)[:, None] * acoustics.spectra(
             passage, offset_s[5::10]
         )
         if start_s <= passage.time_s < start_s + seconds:
             listed.append(passage)
-    energy["road"] = by_kind["car"] + by_kind["lorry"]
-    for kind, heard in by_kind.items():
-        bands += np.outer(_by_second(heard), acoustics.spectrum(kind))
+    spectra = [acoustics.spectrum(kind, acoustics.own_db([scene.seed, n])) for kind, n in vehicles]
+    heard = np.array([_by_second(energy["background"]), *vehicles.values()])
+    bands += heard.T @ np.array([acoustics.spectrum("background"), *spectra])
     return Soundscape(start_s, energy, bands, sorted(listed, key=lambda each: each.time_s))
 
 
 def _by_second(tenths: Floats) -> Floats:
-    return np.asarray(tenths.reshape(-1, 10).mean(axis=1))
+    return np.asarray(tenths.reshape(-1, 10).sum(axis=1) / 10)
 
 
 def _background(scene: Scene, time_s: Floats) -> Floats:

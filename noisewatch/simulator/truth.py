@@ -1,6 +1,6 @@
 """A simulated site's true Lden, from its sources' energies and the clock alone."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
@@ -20,9 +20,11 @@ class Truth:
         self._zone = ZoneInfo(timezone)
         self._energy: dict[str, Floats] = defaultdict(lambda: np.zeros(24))
         self._hours = np.zeros(24)
+        self.passages: Counter[str] = Counter()
 
     def add(self, sound: Soundscape) -> None:
         """The soundscape must cover whole local hours."""
+        self.passages.update(passage.source for passage in sound.passages)
         for index in range(len(sound.bands) // 3600):
             hour = datetime.fromtimestamp(sound.start_s + 3600 * index, self._zone).hour
             self._hours[hour] += 1

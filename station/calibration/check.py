@@ -9,6 +9,8 @@ from station.calibration.sensitivity import Sensitivity
 
 #: Two checks may differ by this much (DM 16/3/1998).
 TOLERANCE_DB = 0.5
+# Further than this from a usual level, a 94 dB calibrator could be taken for one of 114 dB.
+_GUESSED_WITHIN_DB = 3.0
 _NOMINAL_DB = {1000.0: (94.0, 114.0), 250.0: (114.0, 124.0)}
 
 
@@ -32,6 +34,12 @@ def conclude(request: CheckRequest, tone: Tone, sensitivity: Sensitivity) -> Cal
         raise InputError("the calibrator overloads the input; lower the gain, or use 94 dB")
     is_first = sensitivity.known_db is None
     reference_db = request.reference_db or (94.0 if is_first else _nearest_db(tone))
+    in_doubt = sensitivity.problem or abs(tone.level_db - reference_db) > _GUESSED_WITHIN_DB
+    if in_doubt and not (request.reference_db or is_first):
+        raise InputError(
+            f"it reads {tone.level_db:.2f} dB, and the gain is in doubt; give the calibrator's"
+            " level with --level"
+        )
     note = _note(tone, reference_db, sensitivity)
     if request.adjust or is_first:
         sensitivity.confirm(round(sensitivity.full_scale_db + reference_db - tone.level_db, 2))

@@ -16,7 +16,7 @@ ASSUMED_FULL_SCALE_DB = 120.0
 
 
 class _Saved(BaseModel):
-    #: What the config said when this was saved. A change to either makes the config rule again.
+    #: What the config said when this was saved. A new full scale there replaces the adjusted one.
     configured_db: float | None
     device: str | None
     adjusted_db: float | None = None
@@ -28,6 +28,7 @@ class Sensitivity:
     def __init__(self, data_dir: Path, audio: AudioTable) -> None:
         self._path = data_dir / FILE_NAME
         self._saved = _Saved(configured_db=audio.full_scale_db, device=audio.device)
+        self._device = audio.device
         self._mixer_now: str | None = None
         self._is_unreadable = False
         try:
@@ -38,8 +39,10 @@ class Sensitivity:
             log.error("%s is unreadable; run `station calibrate --adjust`", self._path)
             self._is_unreadable = True
             return
-        if (saved.configured_db, saved.device) == (audio.full_scale_db, audio.device):
+        if saved.configured_db == audio.full_scale_db:
             self._saved = saved
+        elif saved.adjusted_db is not None:
+            log.warning("audio.full_scale_db has changed, and replaces %s dB", saved.adjusted_db)
 
     @property
     def known_db(self) -> float | None:
@@ -57,6 +60,8 @@ class Sensitivity:
             return f"{FILE_NAME} is unreadable"
         if self.known_db is None:
             return "not calibrated: no audio.full_scale_db, and no `station calibrate` yet"
+        if self._saved.adjusted_db is not None and self._saved.device != self._device:
+            return f"the calibration was made with the device {self._saved.device!r}"
         if self._saved.mixer and self._mixer_now not in (None, self._saved.mixer):
             return f"the mixer gain has changed from [{self._saved.mixer}] to [{self._mixer_now}]"
         return None
@@ -64,7 +69,7 @@ class Sensitivity:
     def see_mixer(self, settings: str) -> None:
         """The first settings ever seen are taken as those that the config's full scale is for."""
         self._mixer_now = settings
-        if self._saved.mixer is None and not self._is_unreadable:
+        if self._saved.mixer is None and not self.problem:
             try:
                 self.confirm()
             except OSError as error:
@@ -73,6 +78,7 @@ class Sensitivity:
     def confirm(self, adjusted_db: float | None = None) -> None:
         """A calibrator has shown the sensitivity, perhaps a new one, to hold as the mixer is."""
         saved = self._saved.model_copy(update={"mixer": self._mixer_now or self._saved.mixer})
+        saved.device = self._device
         if adjusted_db is not None:
             saved.adjusted_db = adjusted_db
         draft = self._path.with_suffix(".new")

@@ -37,6 +37,7 @@ class DeviceReader:
         self.problem: str | None = None
         self.alsa_card: int | None = None
         self.restarts = 0
+        self._reopening: str | None = None
 
     def read(self, timeout_s: float) -> tuple[list[Block], str | None]:
         """The blocks that have arrived and, if the stream ended after them, why."""
@@ -48,16 +49,19 @@ class DeviceReader:
         assert self._process
         assert self._process.stdout
         blocks: list[Block] = []
-        failure = None
+        failure, self._reopening = self._reopening, None
         if select.select([self._process.stdout], [], [], timeout_s)[0]:
             data = os.read(self._process.stdout.fileno(), _PIPE_BYTES)
             self._buffer += data
-            failure = self._parse(blocks) if data else "the capture process ended"
+            failure = (self._parse(blocks) or failure) if data else "the capture process ended"
         elif boot_time_s() > self._deadline_s:
             failure = "the device is frozen: it delivers no audio"
         if failure:
             self._fail(failure)
         return blocks, failure
+
+    def reopen(self, reason: str) -> None:
+        self._reopening = reason
 
     def close(self) -> None:
         process, self._process = self._process, None
@@ -92,7 +96,7 @@ class DeviceReader:
                 self.alsa_card = opened["card"]
                 log.info("capturing from %r", opened["name"])
                 continue
-            samples = np.frombuffer(data, dtype=np.float32)
+            samples = np.nan_to_num(np.frombuffer(data, dtype=np.float32), posinf=1, neginf=-1)
             blocks.append(Block(samples, arrived_s, kind == Frame.AUDIO_AFTER_OVERFLOW))
             self.problem, self._pause_s = None, 0.5
             self._deadline_s = boot_time_s() + _FROZEN_AFTER_S

@@ -17,6 +17,12 @@ class Ledger:
     #: Unbroken runs of stamped time, in the order in which they were measured.
     runs: list[list[int]] = field(default_factory=list)
 
+    def follow(self, earlier: list[list[int]], reason: str) -> list[Gap]:
+        """Take in the runs from before these, which could not be read at the time."""
+        start_ms, end_ms = earlier[-1][1], self.runs[0][0]
+        self.runs = earlier + self.runs
+        return [Gap(start_ms=start_ms, end_ms=end_ms, reason=reason)] if start_ms < end_ms else []
+
     def enter(self, records: Records, reason: str) -> tuple[Records, list[Gap]]:
         """After the clock has stepped back, seconds that are taken come out flagged as unsynced."""
         taken = np.zeros(len(records), dtype=bool)

@@ -37,6 +37,8 @@ class Spool:
         self._may_have_ruins = True
         #: Small values that are saved together with the entries. Change them through `add`.
         self.state: dict[str, Any] = {}
+        #: Saved values that had been set anew by the time the file could be opened.
+        self.displaced: dict[str, Any] = {}
         #: Why the disk cannot be written, while it cannot.
         self.problem: str | None = None
         #: What the owner should report, and then clear.
@@ -148,7 +150,9 @@ class Spool:
         try:
             if self._file is None and reopen:
                 self._file = SpoolFile(self._path)
-                self.state = self._file.state() | self.state
+                saved = self._file.state()
+                self.displaced = {key: saved[key] for key in saved.keys() & self.state.keys()}
+                self.state = saved | self.state
                 self._last_id = max(self._last_id, self._file.last_id())
             return action(self._file) if self._file else None
         except (sqlite3.Error, FormatError) as error:

@@ -29,7 +29,8 @@ class Spooler:
             self._write_every_s = min(batch_s, WRITE_EVERY_S)
         self._pending: list[Records] = []
         self._clock: ClockReading | None = None
-        self._reason: str | None = None
+        # Of the latest break, which may show as a gap only once taken seconds have gone by.
+        self._reason = "the station was not running"
 
     @property
     def dropped_records(self) -> int:
@@ -67,14 +68,13 @@ class Spooler:
         if clock is None:
             is_saved = self._spool.add([Entry.of(records)])
         elif self.is_trusted(clock) and not self._spool.index(Kind.HELD, 1):
-            is_saved = self._place([records], clock.boot_id, self._reason or "no reason is known")
+            is_saved = self._place([records], clock.boot_id, self._reason)
         else:
             # Behind held records, later ones wait their turn, so that the ledger sees all in order.
             held = replace(
                 Entry.of(records), kind=Kind.HELD, boot_id=clock.boot_id, offset_ms=clock.offset_ms
             )
             is_saved = self._spool.add([held])
-        self._reason = None
         if is_saved:
             log.debug("spooled %s %s", records.start_ms.tolist(), records.codes[:, 0].tolist())
         self._keep_within_cap()
@@ -106,7 +106,9 @@ class Spooler:
         self, batches: list[Records], boot_id: str, reason: str, replacing: list[int] | None = None
     ) -> bool:
         ledger = Ledger(self._spool.state.get("stamped", []))
-        entries = []
+        entries: list[Entry] = []
+        if earlier := self._spool.displaced.pop("stamped", None):
+            entries += map(_entry, ledger.follow(earlier, "the station was not running"))
         for batch in batches:
             records, gaps = ledger.enter(batch, reason)
             entries += [Entry.of(records), *map(_entry, gaps)]

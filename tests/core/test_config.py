@@ -14,7 +14,7 @@ MINIMAL = '[station]\nid = "città"\ndata_dir = "d"\n[audio]\ndevice = "mic"\n'
 
 def test_the_example_serves_both_sides():
     assert load(EXAMPLE, StationConfig).station.id == "via-roma"
-    assert load(EXAMPLE, AggregatorConfig).site_of("via-roma").timezone == "Europe/Rome"
+    assert load(EXAMPLE, AggregatorConfig).default_zone == "Europe/Rome"
 
 
 def test_every_key_that_the_example_comments_out_exists(tmp_path):

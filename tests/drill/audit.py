@@ -44,7 +44,7 @@ def audit(data_dir, station_log):
             codec.decode(data) for (data,) in store.db.execute("SELECT data FROM blocks")
         )
         unplaced = [s for _, records in quarantine.unplaced(store, 1) for s in seconds_of(records)]
-        gaps = log.read(store, 1, ["gap"])
+        gaps = log.read(store, 1, ["gap", "conflict"])
     kept = Counter(seconds_of(placed) + unplaced)
     holes = [
         (end, start)
@@ -64,5 +64,5 @@ def audit(data_dir, station_log):
         unexplained_holes=[
             (a, b) for a, b in holes if not any(g.start_ms <= a and b <= g.end_ms for g in gaps)
         ],
-        reasons=Counter(re.sub(r" by .*|: .*", "", gap.reason) for gap in gaps),
+        reasons=Counter(re.sub(r" by .*|: .*|^\d+ ", "", gap.reason) for gap in gaps),
     )

@@ -123,10 +123,13 @@ def test_the_sensitivity_changes_only_when_a_person_says_so(tmp_path):
             mqtt={"port": free_port()},
         )
         result = cli.run("station", "calibrate", "--config", config, "--format", "csv", *options)
-        return result.returncode, result.stdout.splitlines()[1].split(",")[1:]
+        return result.returncode, result.stdout.split("\n")[-2].split(",")[
+            1:
+        ] if result.stdout else result.stderr
 
     assert calibrate(94) == (0, ["94.0", "", "", "True", "123.0"])
     assert calibrate(114.5) == (0, ["114.0", "114.5", "0.5", "False", "123.0"])
     assert calibrate(93.4) == (1, ["94.0", "93.4", "-0.6", "False", "123.0"])
+    assert "with --level" in calibrate(106, "--adjust")[1]
     assert calibrate(93.4, "--adjust") == (0, ["94.0", "93.4", "-0.6", "True", "123.6"])
     assert calibrate(94, full_scale_db=123.2) == (0, ["94.0", "94.2", "0.2", "False", "123.2"])

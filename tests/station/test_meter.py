@@ -129,3 +129,13 @@ def test_bands_agree_with_an_nti_xl2(shared_data):
     for quantity, names, tolerance in (("LZeq", BAND_LEQ, 0.3), ("LZFmin", BAND_FMIN, 1.0)):
         expected = [float(value) for value in theirs[quantity]]
         assert [total[name] for name in names[7:]] == pytest.approx(expected, abs=tolerance)
+
+
+def test_a_dropout_does_not_show_in_the_minima_or_percentiles(tmp_path):
+    sound = np.concatenate([noise(60, 5.3), np.zeros(168_000), noise(60, 5.2)])
+    where = ("--station", "s", "--data", tmp_path)
+    audio = ("--full-scale-db", PASCAL_DB, "--start", "2025-06-02T10:00")
+    cli.succeed("import", wav(tmp_path / "a.wav", sound), *where, *audio)
+    [row] = cli.rows("levels", *where, "--by", "total")
+    assert row["LAFmin"] == pytest.approx(row["L50"], abs=0.5)
+    assert row["L99"] > row["L50"] - 20

@@ -1,0 +1,1 @@
+"""Passages: finding them in the levels, and saying what each one was."""

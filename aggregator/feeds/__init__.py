@@ -1,0 +1,1 @@
+"""What others know about passages: ADS-B and timetables."""

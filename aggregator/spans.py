@@ -1,0 +1,57 @@
+"""Arithmetic on many stretches of one array at once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from noisecore.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Spans:
+    """Half-open stretches, none empty. Methods take values gathered at `places`."""
+
+    firsts: Ints
+    stops: Ints
+
+    def __len__(self) -> int:
+        return len(self.firsts)
+
+    @cached_property
+    def lengths(self) -> Ints:
+        return self.stops - self.firsts
+
+    @cached_property
+    def places(self) -> Ints:
+        """Every place in every stretch, one stretch after the other."""
+        return np.arange(self.lengths.sum()) + np.repeat(self.firsts - self._offsets, self.lengths)
+
+    @cached_property
+    def owners(self) -> Ints:
+        """For each of `places`, the stretch that it is in."""
+        return np.repeat(np.arange(len(self)), self.lengths)
+
+    @cached_property
+    def _offsets(self) -> Ints:
+        return np.cumsum(self.lengths) - self.lengths
+
+    def sum(self, values: Floats | Bools) -> Floats:
+        return np.add.reduceat(values, self._offsets, dtype=np.float64)
+
+    def max(self, values: Floats) -> Floats:
+        return np.fmax.reduceat(values, self._offsets)
+
+    def min(self, values: Floats) -> Floats:
+        return np.fmin.reduceat(values, self._offsets)
+
+    def first(self, holds: Bools) -> Ints:
+        """The first place where it holds, or the stretch's stop."""
+        return np.minimum.reduceat(
+            np.where(holds, self.places, self.stops[self.owners]), self._offsets
+        )
+
+    def last(self, holds: Bools) -> Ints:
+        """The last place where it holds, or the place before the stretch."""
+        before = self.firsts[self.owners] - 1
+        return np.maximum.reduceat(np.where(holds, self.places, before), self._offsets)

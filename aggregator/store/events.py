@@ -1,0 +1,48 @@
+"""The events of each slot."""
+
+import json
+from collections.abc import Iterator
+
+import numpy as np
+import zstandard
+
+from aggregator.events.event import EVENT, Events, Remarks
+from aggregator.store.database import Store
+from aggregator.store.slots import SLOT_MS, slots_within
+
+_IN_SLOTS = "station = ? AND slot >= ? AND slot < ?"
+_SLOTS_AT_ONCE = 1000
+
+
+def replace(store: Store, station: int, slots: range, events: Events, remarks: Remarks) -> None:
+    store.db.execute(f"DELETE FROM events WHERE {_IN_SLOTS}", (station, slots.start, slots.stop))
+    filled, firsts = np.unique(events["peak_ms"] // SLOT_MS, return_index=True)
+    compressor = zstandard.ZstdCompressor(level=1)
+    for slot, part in zip(filled.tolist(), np.split(events, firsts[1:]), strict=False):
+        own = {peak: remarks[peak] for peak in part["peak_ms"].tolist() if peak in remarks}
+        store.db.execute(
+            "INSERT INTO events VALUES (?, ?, ?, ?)",
+            (station, slot, compressor.compress(part.tobytes()), json.dumps(own) if own else ""),
+        )
+
+
+def chunks(
+    store: Store, station: int, start_ms: int, end_ms: int
+) -> Iterator[tuple[Events, Remarks]]:
+    """The events that peak in the range, about ten days at a time."""
+    slots = slots_within(start_ms, end_ms)
+    cursor = store.db.execute(
+        f"SELECT data, remarks FROM events WHERE {_IN_SLOTS} ORDER BY slot",
+        (station, slots.start, slots.stop),
+    )
+    decompressor = zstandard.ZstdDecompressor()
+    while rows := cursor.fetchmany(_SLOTS_AT_ONCE):
+        events = np.frombuffer(b"".join(decompressor.decompress(row[0]) for row in rows), EVENT)
+        remarks = {int(k): v for _, text in rows if text for k, v in json.loads(text).items()}
+        yield events[(events["peak_ms"] >= start_ms) & (events["peak_ms"] < end_ms)], remarks
+
+
+def read(store: Store, station: int, start_ms: int, end_ms: int) -> tuple[Events, Remarks]:
+    parts = list(chunks(store, station, start_ms, end_ms))
+    events = np.concatenate([np.zeros(0, EVENT), *(events for events, _ in parts)])
+    return events, {peak: remark for _, remarks in parts for peak, remark in remarks.items()}

@@ -1,0 +1,92 @@
+"""Aircraft positions and timetables. Like records they are inputs, and a rebuild needs no files."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from aggregator.store.database import Store
+from aggregator.store.slots import SLOT_MS, mark_range_stale
+from noisecore.arrays import Ints
+from noisecore.times import DAY_MS, MINUTE_MS
+
+TICK_MS = 5000
+
+
+class Position(NamedTuple):
+    address: str
+    time_ms: int
+    latitude: float
+    longitude: float
+    altitude_m: float
+    callsign: str
+    type: str
+
+
+class Due(NamedTuple):
+    due_ms: int
+    #: `train` or `aircraft`.
+    source: str
+    name: str
+
+
+def add_positions(
+    store: Store, station: int, found: Sequence[Position], minutes: Collection[int]
+) -> None:
+    """Of an aircraft's positions in one tick the earliest stays, in whatever order they come."""
+    store.db.executemany(
+        """INSERT INTO positions VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9) ON CONFLICT DO UPDATE
+        SET (time_ms, latitude, longitude, altitude_m, callsign, type) = (?4, ?5, ?6, ?7, ?8, ?9)
+        WHERE ?4 < time_ms""",
+        ((station, position.time_ms // TICK_MS, *position) for position in found),
+    )
+    store.db.executemany(
+        "INSERT OR IGNORE INTO watched_minutes VALUES (?, ?)", ((station, m) for m in minutes)
+    )
+    for slot in {minute * MINUTE_MS // SLOT_MS for minute in minutes}:
+        mark_range_stale(store, station, (slot - 1) * SLOT_MS, (slot + 1) * SLOT_MS)
+
+
+def positions(store: Store, station: int, start_ms: int, end_ms: int) -> list[Position]:
+    rows = store.db.execute(
+        "SELECT address, time_ms, latitude, longitude, altitude_m, callsign, type FROM positions"
+        " WHERE station = ? AND tick >= ? AND tick < ? ORDER BY tick",
+        (station, start_ms // TICK_MS, end_ms // TICK_MS),
+    )
+    return list(map(Position._make, rows))
+
+
+def watched_minutes(store: Store, station: int, start_ms: int, end_ms: int) -> Ints:
+    rows = store.db.execute(
+        "SELECT minute FROM watched_minutes WHERE station = ? AND minute >= ? AND minute < ?",
+        (station, start_ms // MINUTE_MS, end_ms // MINUTE_MS),
+    )
+    return np.array([minute for (minute,) in rows], dtype=np.int64)
+
+
+def replace_timetable(
+    store: Store, station: int, feed: str, span_ms: tuple[int, int], entries: Sequence[Due]
+) -> None:
+    """Within its span, a feed's new edition takes the place of the old."""
+    store.db.execute(
+        "DELETE FROM timetable WHERE station = ? AND feed = ? AND due_ms >= ? AND due_ms < ?",
+        (station, feed, *span_ms),
+    )
+    store.db.executemany(
+        "INSERT OR IGNORE INTO timetable VALUES (?, ?, ?, ?, ?)",
+        ((station, entry.due_ms, feed, entry.source, entry.name) for entry in entries),
+    )
+    mark_range_stale(store, station, span_ms[0] - DAY_MS, span_ms[1] + DAY_MS)
+
+
+def timetable(store: Store, station: int, start_ms: int, end_ms: int) -> list[Due]:
+    rows = store.db.execute(
+        "SELECT DISTINCT due_ms, source, name FROM timetable"
+        " WHERE station = ? AND due_ms >= ? AND due_ms < ? ORDER BY due_ms, name",
+        (station, start_ms, end_ms),
+    )
+    return list(map(Due._make, rows))
+
+
+def has_timetable(store: Store, station: int) -> bool:
+    return bool(store.value("SELECT 1 FROM timetable WHERE station = ? LIMIT 1", (station,)))

@@ -1,0 +1,97 @@
+"""`noisewatch feed`"""
+
+from datetime import datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from aggregator.tables.dates import DateOrder
+from noisecore.errors import InputError
+from noisecore.times import to_text
+from noisewatch.cli.options import DataOption, SiteConfigOption, StationOption, finite
+from noisewatch.cli.output import say
+
+app = typer.Typer(no_args_is_help=True, help="Load what others know about a site.")
+
+Vehicle = StrEnum("Vehicle", ["train", "aircraft"])
+DateOrderOption = Annotated[DateOrder | None, typer.Option(help="If the dates leave it open.")]
+ZoneOption = Annotated[
+    str | None, typer.Option(help="Of the file's times. Default: the station's.")
+]
+
+
+@app.command()
+def adsb(
+    paths: Annotated[list[Path], typer.Argument(help="Recorded aircraft.json files, or folders.")],
+    station: StationOption,
+    data: DataOption = None,
+    config: SiteConfigOption = None,
+) -> None:
+    """Recorded ADS-B. The site needs its latitude and longitude."""
+    from aggregator.feeds.adsb import RANGE_M, read_recordings
+    from noisewatch.cli.opening import open_for_change
+
+    with open_for_change(data, config, station) as (store, found):
+        sightings = read_recordings(paths, found.site)
+        sightings.save(store, found)
+    aircraft = {position.address for position in sightings.positions}
+    say(
+        f"{sightings.snapshots} snapshots over {len(sightings.minutes)} minutes;"
+        f" {len(aircraft)} aircraft came within {RANGE_M / 1000:g} km."
+    )
+
+
+@app.command()
+def timetable(
+    path: Annotated[Path, typer.Argument(help="A GTFS zip or folder, or a table of passages.")],
+    station: StationOption,
+    first: Annotated[datetime | None, typer.Option("--from", formats=["%Y-%m-%d"])] = None,
+    last: Annotated[datetime | None, typer.Option("--to", formats=["%Y-%m-%d"])] = None,
+    name: Annotated[
+        str | None,
+        typer.Option(help="A later edition under this name replaces it. Default: the file's."),
+    ] = None,
+    offset_s: Annotated[
+        int, typer.Option(min=-7200, max=7200, help="Seconds from the listed time to the site.")
+    ] = 0,
+    within_m: Annotated[
+        float, typer.Option(min=1, callback=finite, help="GTFS: how near the track must come.")
+    ] = 300,
+    source: Annotated[Vehicle | None, typer.Option(help="Tables: if it does not say.")] = None,
+    time_column: Annotated[str | None, typer.Option(help="Tables: its name or number.")] = None,
+    date_order: DateOrderOption = None,
+    timezone: ZoneOption = None,
+    data: DataOption = None,
+    config: SiteConfigOption = None,
+) -> None:
+    """When trains or flights are due."""
+    from aggregator.feeds.geometry import Origin
+    from aggregator.feeds.gtfs import read_gtfs
+    from aggregator.feeds.gtfs_files import is_gtfs
+    from aggregator.feeds.passage_list import read_passages
+    from aggregator.store.feeds import replace_timetable
+    from aggregator.tables.time_columns import TimeOptions
+    from noisecore.times import find_zone
+    from noisewatch.cli.opening import open_for_change
+
+    dates = (first.date(), last.date()) if first and last else None
+    if (first or last) and not (dates and dates[0].year > 1970 and dates[0] <= dates[1]):
+        raise InputError("give both --from and --to, in that order")
+    with open_for_change(data, config, station) as (store, found):
+        if is_gtfs(path):
+            entries = read_gtfs(path, Origin.of(found.site), within_m, dates)
+        else:
+            options = TimeOptions(find_zone(timezone) if timezone else found.zone, date_order)
+            entries = read_passages(path, options, source and str(source), dates, time_column)
+        if not entries:
+            raise InputError(
+                f"{path}: nothing passes the site; check its place, the dates and --within-m"
+            )
+        entries = sorted(entry._replace(due_ms=entry.due_ms + 1000 * offset_s) for entry in entries)
+        span_ms = entries[0].due_ms, entries[-1].due_ms + 1
+        with store.writing():
+            replace_timetable(store, found.key, name or path.resolve().stem, span_ms, entries)
+    first_due, last_due = (to_text(entries[i].due_ms, found.zone) for i in (0, -1))
+    say(f"{len(entries)} passages, from {first_due} to {last_due}.")
