@@ -1,8 +1,8 @@
 """Events in real sound: public clips over a steady background, and real one-second logs.
 
 Clips are labelled by ESC-50's author, Karol Piczak, and by their Freesound recordists. Nothing is
-fitted to them. The tagger's offsets were set while looking at the scores of the uploaders in half
-A; half B was only measured.
+fitted to them. The rules were set by hand while looking at the clips of the uploaders in half A; of
+half B, only the totals were seen.
 """
 
 import argparse

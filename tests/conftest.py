@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.support import cli
 from tests.support.servers import AudioServer, Mosquitto
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -40,3 +41,11 @@ def audio_server():
     # The path of a Unix socket must be short.
     with tempfile.TemporaryDirectory() as folder, AudioServer(Path(folder)) as running:
         yield running
+
+
+@pytest.fixture(scope="session")
+def yamnet(tmp_path_factory):
+    """The model, fetched as a user fetches it."""
+    return Path(
+        cli.succeed("tagger", "install", "--to", tmp_path_factory.mktemp("yamnet")).stdout.strip()
+    )

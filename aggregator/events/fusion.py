@@ -9,6 +9,7 @@ from aggregator.events.event import (
     EVIDENCE,
     SEPARATED,
     SOURCES,
+    TRAIN,
     UNKNOWN,
     EventFlag,
     Events,
@@ -38,6 +39,9 @@ def classify(events: Events, context: Context, rules: EventRules) -> Remarks:
     """Sets each event's scores, source and confidence."""
     scores = np.zeros((len(events), len(EVIDENCE), len(CLASSES)))
     scores[:, SHAPE], scores[:, TAGGER] = shape_scores(events), tagger_scores(events)
+    # The tagger knows a train well enough that being short need not speak against one.
+    is_tagged = np.isfinite(events["tags"][:, 0])
+    scores[is_tagged, SHAPE, TRAIN] = np.maximum(scores[is_tagged, SHAPE, TRAIN], 0)
     if context.model:
         scores[:, SITE] = context.model.scores(site_model.features(events))
     by_sound = probabilities(scores.sum(axis=1))

@@ -20,7 +20,8 @@ from noisecore.times import DAY_MS, LATEST_MS
 MIN_DAYS, MIN_EXAMPLES = 3, 10
 _SURE_MATCH = 0.8
 _LABEL_WEIGHT = 5.0
-_FOLDS = 4
+_FOLDS, _ROUNDS = 4, 3
+_UNDECIDED = len(CLASSES)
 _PENALTY = 3.0
 # The latest examples are kept, apart from labels, which all are.
 _MOST_EXAMPLES = 100_000
@@ -41,6 +42,8 @@ class Lesson:
 class _Examples:
     features: Floats
     by_sound: Floats
+    by_feeds: Floats
+    #: `_UNDECIDED` for one that a feed announces but whose sound leaves doubt.
     truth: Ints
     weight: Floats
 
@@ -51,10 +54,11 @@ class _Examples:
 def learn(store: Store, station: Station, author: str, now_ms: int) -> Lesson:
     """An adopted model goes into the log, and all of the station's events are judged again."""
     events, truth = _teaching_events(store, station)
-    counts = np.bincount(truth, minlength=len(CLASSES))
+    counts = np.bincount(truth, minlength=_UNDECIDED + 1)[:_UNDECIDED]
     taught = np.flatnonzero(counts >= MIN_EXAMPLES)
-    events, truth = events[np.isin(truth, taught)], truth[np.isin(truth, taught)]
-    days = np.unique(events["peak_ms"][truth != ROAD] // DAY_MS)
+    is_used = np.isin(truth, [*taught, _UNDECIDED])
+    events, truth = events[is_used], truth[is_used]
+    days = np.unique(events["peak_ms"][~np.isin(truth, [ROAD, _UNDECIDED])] // DAY_MS)
     examples = dict(zip(CLASSES, counts.tolist(), strict=True))
     if len(days) < MIN_DAYS or len(taught) < 2:
         verdict = f"too few examples: it takes {MIN_EXAMPLES} of a source, over {MIN_DAYS} days"
@@ -62,13 +66,14 @@ def learn(store: Store, station: Station, author: str, now_ms: int) -> Lesson:
     data = _Examples(
         features(events),
         events["scores"][:, [SHAPE, TAGGER]].sum(axis=1, dtype=np.float64),
+        events["scores"][:, [TIMETABLE, ADSB]].sum(axis=1, dtype=np.float64),
         truth,
         np.where(events["flags"] & EventFlag.LABELLED, _LABEL_WEIGHT, 1.0),
     )
     folds = np.searchsorted(days, events["peak_ms"] // DAY_MS) % _FOLDS
     held_out = data.by_sound.copy()
     for fold in np.unique(folds):
-        held_out[folds == fold] += _fit(data[folds != fold], taught).scores(
+        held_out[folds == fold] += _teach(data[folds != fold], taught).scores(
             data.features[folds == fold]
         )
     before, after = (_mean_f1(data, scores, taught) for scores in (data.by_sound, held_out))
@@ -78,7 +83,7 @@ def learn(store: Store, station: Station, author: str, now_ms: int) -> Lesson:
     _record(
         store,
         station,
-        LogEntry("model", 0, 0, author, reason, _fit(data, taught).details()),
+        LogEntry("model", 0, 0, author, reason, _teach(data, taught).details()),
         now_ms,
     )
     return Lesson(True, "adopted", examples, len(days), before, after)
@@ -106,14 +111,27 @@ def _teaching_events(store: Store, station: Station) -> tuple[Events, Ints]:
         # Doubtful vehicles must be among the examples too, or the model would claim them all.
         is_sure = is_matched | ((truth == ROAD) & (by_feeds.max(axis=1) <= 0))
         is_labelled = events["flags"] & EventFlag.LABELLED != 0
-        truth = np.where(is_labelled, events["source"], truth)
-        teaches = (is_labelled | is_sure) & (truth != UNKNOWN)
+        truth = np.where(is_labelled, events["source"], np.where(is_sure, truth, _UNDECIDED))
+        is_announced = by_feeds.max(axis=1) > 0
+        teaches = np.where(is_labelled, events["source"] != UNKNOWN, is_sure | is_announced)
         kept.append(events[teaches])
         truths.append(truth[teaches])
     events, truth = np.concatenate(kept), np.concatenate(truths)
     is_recent = np.arange(len(events)) >= len(events) - _MOST_EXAMPLES
     used = is_recent | (events["flags"] & EventFlag.LABELLED != 0)
     return events[used], truth[used]
+
+
+def _teach(data: _Examples, taught: Ints) -> SiteModel:
+    """What the first fit makes of the announced but doubtful events teaches the next."""
+    truth = data.truth
+    for _ in range(_ROUNDS):
+        model = _fit(replace(data, truth=truth)[truth != _UNDECIDED], taught)
+        chances = probabilities(data.by_sound + data.by_feeds + model.scores(data.features))
+        best = chances.argmax(axis=1)
+        is_match = (chances.max(axis=1) >= _SURE_MATCH) & (best != ROAD) & np.isin(best, taught)
+        truth = np.where((data.truth == _UNDECIDED) & is_match, best, data.truth)
+    return model
 
 
 def _fit(data: _Examples, taught: Ints) -> SiteModel:
@@ -138,7 +156,7 @@ def _fit(data: _Examples, taught: Ints) -> SiteModel:
 
 
 def _mean_f1(data: _Examples, scores: Floats, taught: Ints) -> float:
-    said = probabilities(scores).argmax(axis=1)
+    said = np.where(data.truth == _UNDECIDED, _UNDECIDED, probabilities(scores).argmax(axis=1))
     f1 = [
         2
         * data.weight[(said == kind) & (data.truth == kind)].sum()

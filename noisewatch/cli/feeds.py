@@ -3,7 +3,7 @@
 from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -13,10 +13,15 @@ from noisecore.times import to_text
 from noisewatch.cli.options import DataOption, SiteConfigOption, StationOption, finite
 from noisewatch.cli.output import say
 
+if TYPE_CHECKING:
+    from aggregator.store.database import Store
+    from aggregator.store.stations import Station
+
 app = typer.Typer(no_args_is_help=True, help="Load what others know about a site.")
 
 Vehicle = StrEnum("Vehicle", ["train", "aircraft"])
 DateOrderOption = Annotated[DateOrder | None, typer.Option(help="If the dates leave it open.")]
+LearnOption = Annotated[bool, typer.Option(help="Then fit the site's model, as `learn` does.")]
 ZoneOption = Annotated[
     str | None, typer.Option(help="Of the file's times. Default: the station's.")
 ]
@@ -26,6 +31,7 @@ ZoneOption = Annotated[
 def adsb(
     paths: Annotated[list[Path], typer.Argument(help="Recorded aircraft.json files, or folders.")],
     station: StationOption,
+    learn: LearnOption = True,
     data: DataOption = None,
     config: SiteConfigOption = None,
 ) -> None:
@@ -36,6 +42,7 @@ def adsb(
     with open_for_change(data, config, station) as (store, found):
         sightings = read_recordings(paths, found.site)
         sightings.save(store, found)
+        _learn(store, found, learn)
     aircraft = {position.address for position in sightings.positions}
     say(
         f"{sightings.snapshots} snapshots over {len(sightings.minutes)} minutes;"
@@ -63,6 +70,7 @@ def timetable(
     time_column: Annotated[str | None, typer.Option(help="Tables: its name or number.")] = None,
     date_order: DateOrderOption = None,
     timezone: ZoneOption = None,
+    learn: LearnOption = True,
     data: DataOption = None,
     config: SiteConfigOption = None,
 ) -> None:
@@ -93,5 +101,16 @@ def timetable(
         span_ms = entries[0].due_ms, entries[-1].due_ms + 1
         with store.writing():
             replace_timetable(store, found.key, name or path.resolve().stem, span_ms, entries)
+        _learn(store, found, learn)
     first_due, last_due = (to_text(entries[i].due_ms, found.zone) for i in (0, -1))
     say(f"{len(entries)} passages, from {first_due} to {last_due}.")
+
+
+def _learn(store: "Store", station: "Station", wanted: bool) -> None:
+    from aggregator.events import learning
+    from noisewatch.cli.opening import refresh, signature
+
+    if wanted:
+        refresh(store, station)
+        signed = signature(None, "")
+        say(f"Site model: {learning.learn(store, station, signed.author, signed.time_ms).verdict}.")

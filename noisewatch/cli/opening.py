@@ -35,7 +35,7 @@ def open_for_change(
             store, station_id, settings.default_zone, settings.site_of(station_id)
         )
         yield store, station
-        _refresh(store, station)
+        refresh(store, station)
 
 
 @contextmanager
@@ -47,13 +47,13 @@ def open_station(
     site = settings.site_of(station_id)
     with Store(data_dir) as store:
         station = stations.get(store, station_id)
-        _refresh(store, station)
+        refresh(store, station)
         if site and site.derivation != station.site.derivation:
             warn(f"the stored results follow other settings than {config}; `rebuild` with it")
         yield store, station.at(site)
 
 
-def _refresh(store: Store, station: Station) -> None:
+def refresh(store: Store, station: Station) -> None:
     with progress_line("Updating the results") as progress:
         derive.refresh(store, station, progress)
 

@@ -22,6 +22,7 @@ def test_the_demo_from_a_wheel_agrees_with_the_simulators_truth(tmp_path):
     output = cli.succeed("demo", "--exit", "--days", 2, cwd=installed).stdout
     assert "SIMULATED" in output
     lden, true_lden, laeq, true_laeq = map(float, re.findall(r"(\d\d\.\d\d) dB", output)[:4])
+    assert re.search(r"train +\d+ +\d+ .*\naircraft +\d+ +\d+ ", output)
     assert lden == pytest.approx(true_lden, abs=0.05)
     assert laeq == pytest.approx(true_laeq, abs=0.2)
 

@@ -24,7 +24,10 @@ def features(events: Events) -> Floats:
         [
             octaves_db - mean_db[:, None],
             *(events[name] for name in ("LAeq_max", "LAE", "steadiness", "plateau", "drift")),
-            *(np.log(events[name]) for name in ("equivalent_s", "body_s", "rise", "fall")),
+            *(
+                np.log(events[name])
+                for name in ("equivalent_s", "body_s", "span_s", "rise", "fall")
+            ),
             events["LAeq_max"] - events["residual"],
             events["tags"][:, :4],
         ]

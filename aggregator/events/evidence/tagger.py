@@ -14,7 +14,7 @@ def tagger_scores(events: Events) -> Floats:
     # Any broad roar sounds a little like wind.
     something_else = np.max([wind - 1.5, *others], axis=0)
     scores = np.zeros((len(events), len(CLASSES)))
-    scores[:, TRAIN] = np.clip(1.4 * (train + 3) - 0.3 * (road + 3), -5, 8)
-    scores[:, AIRCRAFT] = np.clip(0.8 * (aircraft + 4.5) - 0.3 * (road + 3), -3.5, 5)
-    scores[:, OTHER] = np.clip(1.5 + 1.2 * (something_else - np.max([vehicle, train], 0)), -4, 12)
+    scores[:, TRAIN] = np.clip(1.7 * (train + 3) - 0.3 * (road + 3), -7, 9)
+    scores[:, AIRCRAFT] = np.clip(0.7 * (aircraft + 5) - 0.2 * (road + 3), -3, 5)
+    scores[:, OTHER] = np.clip(1.2 * (something_else - np.max([vehicle, train], 0)), -4, 14)
     return np.nan_to_num(scores)
