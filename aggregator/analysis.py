@@ -1,49 +1,73 @@
 """Everything that is derived for a run of slots, from the inputs in and around them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from aggregator import validity
+from aggregator.assessment.impulses import Impulses, find_impulses, is_searchable
 from aggregator.events import fusion
 from aggregator.events.background import surroundings
 from aggregator.events.description import describe
-from aggregator.events.event import CLASSES, SEPARATED, Events, Remarks
+from aggregator.events.event import CLASSES, SEPARATED, EventFlag, Events, Remarks
 from aggregator.events.extraction import extract
 from aggregator.events.inputs import context_of, reach_slots
+from aggregator.indicators.minutes import Minutes, by_minute
 from aggregator.indicators.summary import Summaries, summarise
 from aggregator.seconds import LONGEST_RECORD_MS, to_seconds
 from aggregator.store import blocks
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS
 from aggregator.store.stations import Station
-from noisecore.arrays import Floats, Ints
+from aggregator.validity.judging import judge, measured
+from aggregator.validity.reasons import REASONS, Validity
+from noisecore.arrays import Bools, Floats, Ints
 from noisecore.records import Records
+from noisecore.times import MINUTE_MS
 
 
 @dataclass(frozen=True)
 class Analysis:
-    #: The valid records.
+    slots: range
     records: Records
+    validity: Validity
     #: Records x `SEPARATED`; NaN for a record too long to find events in.
     shares: Floats
-    #: Those whose peaks lie in the slots.
+    #: Those that lie in the slots.
     events: Events
     remarks: Remarks
+    impulses: Impulses
 
-    def summaries(self, edges_ms: Ints) -> Summaries:
-        return summarise(self.records, self.shares, edges_ms)
+    def summaries(self, edges_ms: Ints, *, unfiltered: bool = False) -> Summaries:
+        validity = self.validity
+        if unfiltered:
+            has_no_level = np.isnan(self.records.column("LAeq"))
+            validity = replace(validity, reasons=validity.reasons * has_no_level)
+        return summarise(self.records, validity, self.shares, edges_ms)
+
+    def differences(self, edges_ms: Ints) -> Summaries:
+        """The summaries without exclusions, of those intervals that have any."""
+        if not self.validity.reasons.any():
+            return Summaries.join([])
+        unfiltered = self.summaries(edges_ms, unfiltered=True)
+        differs = unfiltered.totals["valid_ms"] != self.summaries(edges_ms).totals["valid_ms"]
+        return unfiltered.select(np.flatnonzero(differs))
+
+    def minutes(self) -> Minutes:
+        counts = self.validity.reasons == 0
+        records = _where(self.records, counts)
+        edges_ms = np.arange(self.slots.start * SLOT_MS, self.slots.stop * SLOT_MS + 1, MINUTE_MS)
+        return by_minute(records, self.shares[counts], is_searchable(records), edges_ms)
 
 
 def analyse(store: Store, station: Station, slots: range) -> Analysis:
     margin = reach_slots(store, station)
     start_ms, end_ms = slots.start * SLOT_MS, slots.stop * SLOT_MS
     first_ms, last_ms = start_ms - margin * SLOT_MS, end_ms + margin * SLOT_MS
-    records = blocks.read(store, station.key, first_ms, last_ms)
-    is_valid = validity.is_valid(records)
-    records = records if is_valid.all() else records[is_valid]
+    records = measured(blocks.read(store, station.key, first_ms, last_ms))
+    validity = judge(store, station, records)
 
-    seconds = to_seconds(records, first_ms, last_ms)
+    # Passages are looked for in excluded time too, so that a mask changes no other event.
+    seconds = to_seconds(_where(records, validity.is_sound), first_ms, last_ms)
     around = surroundings(seconds.laeq_db)
     spans = extract(seconds.laeq_db, seconds.start_s, around, station.site.events)
     events, own_shares = describe(seconds, spans, around)
@@ -51,13 +75,25 @@ def analyse(store: Store, station: Station, slots: range) -> Analysis:
     if len(events):
         context = context_of(store, station, first_ms, last_ms)
         remarks = fusion.classify(events, context, station.site.events)
+        reasons = validity.reasons[np.searchsorted(records.start_ms, events["peak_ms"])]
+        events["flags"] |= (reasons > 0) * np.uint8(EventFlag.EXCLUDED)
+        events["flags"] |= (reasons == REASONS.index("wind") + 1) * np.uint8(EventFlag.WIND)
     by_second = np.zeros((len(seconds), len(SEPARATED)))
     for column, source in enumerate(SEPARATED):
         is_its = events["source"][spans.owners] == CLASSES.index(source)
         by_second[spans.places, column] = own_shares * is_its
+    nearby = _where(records, validity.reasons == 0).overlapping(
+        start_ms - MINUTE_MS, end_ms + MINUTE_MS
+    )
+    impulses = find_impulses(nearby)
 
+    validity = validity[(records.end_ms > start_ms) & (records.start_ms < end_ms)]
     records = records.overlapping(start_ms, end_ms)
     shares = by_second[seconds.place_of(records.start_ms)]
     shares[records.duration_ms > LONGEST_RECORD_MS] = np.nan
     within = (events["peak_ms"] >= start_ms) & (events["peak_ms"] < end_ms)
-    return Analysis(records, shares, events[within], remarks)
+    return Analysis(slots, records, validity, shares, events[within], remarks, impulses)
+
+
+def _where(records: Records, holds: Bools) -> Records:
+    return records if holds.all() else records[holds]

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from aggregator.events.inputs import reach_slots
-from aggregator.store import blocks, events, rollups, slots, stations
+from aggregator.store import blocks, details, events, rollups, slots, stations
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS
 from aggregator.store.stations import Station
@@ -46,6 +46,8 @@ def refresh_some(store: Store, station: Station) -> int:
         analysis = analyse(store, station, run)
         edges_ms = np.arange(run.start, run.stop + 1) * SLOT_MS
         rollups.replace(store, station.key, run, analysis.summaries(edges_ms))
+        rollups.replace(store, station.key, run, analysis.differences(edges_ms), unfiltered=True)
+        details.replace(store, station.key, run, analysis.minutes(), analysis.impulses)
         events.replace(store, station.key, run, analysis.events, analysis.remarks)
     return len(stale)
 
@@ -57,6 +59,6 @@ def invalidate(store: Store, station: Station, start_ms: int = 0, end_ms: int = 
         within = slots.slots_within(start_ms, end_ms)
         store.db.execute(
             "INSERT OR IGNORE INTO stale SELECT station, slot FROM rollups"
-            " WHERE station = ? AND slot >= ? AND slot < ?",
+            " WHERE station = ? AND NOT unfiltered AND slot >= ? AND slot < ?",
             (station.key, within.start, within.stop),
         )

@@ -4,18 +4,23 @@ import logging
 from collections import defaultdict
 from collections.abc import Sequence
 
+from paho.mqtt.client import topic_matches_sub
+
 from aggregator.config import AggregatorConfig
-from aggregator.store import blocks, presence, quarantine, stations
+from aggregator.site import WeatherFeed
+from aggregator.store import blocks, presence, quarantine, stations, weather
 from aggregator.store.database import Store
 from aggregator.store.log import LogEntry, append
 from aggregator.store.overlay import compare
 from aggregator.store.stations import Station
+from aggregator.validity import calibration
+from aggregator.weather.messages import read_message
 from noisecore import wire
 from noisecore.errors import FormatError
 from noisecore.flags import Flag
 from noisecore.health import OFFLINE, ONLINE, unpack_health
 from noisecore.mqtt import Message
-from noisecore.notes import Note, Ping, unpack_note
+from noisecore.notes import Calibration, Note, Ping, unpack_note
 from noisecore.records import Records
 from noisecore.times import HOUR_MS, to_text
 from noisecore.topics import Channel
@@ -55,13 +60,22 @@ def store_note(
 ) -> None:
     details = note.model_dump(exclude={"v", "kind", "start_ms", "end_ms", "author", "reason"})
     entry = LogEntry(note.kind, note.start_ms, note.end_ms, note.author, note.reason, details)
+    cycles = calibration.cycles(store, station) if isinstance(note, Calibration) else None
     append(store, station.key, entry, now_ms, digest)
+    if cycles is not None:
+        calibration.mark_changed_cycles(store, station, cycles)
 
 
 class Ingest:
     def __init__(self, store: Store, config: AggregatorConfig) -> None:
         self._store = store
         self._config = config
+        #: Each topic that brings weather, with the stations to which it applies.
+        self.weather_topics: dict[str, list[tuple[str, WeatherFeed]]] = defaultdict(list)
+        for station_id in {*config.sites, *(station.id for station in stations.every(store))}:
+            self._add_weather_feeds(station_id)
+        for feed in config.site.weather_feeds if config.site else ():
+            self.weather_topics.setdefault(feed.topic, [])
 
     def accept(self, messages: Sequence[Message], now_ms: int) -> dict[str, list[str]]:
         """Commit the messages, and return the digests to confirm to each station.
@@ -85,6 +99,8 @@ class Ingest:
 
     def _accept(self, message: Message, now_ms: int) -> str | None:
         """The station to which a receipt is due, if one is."""
+        if self._accept_weather(message, now_ms):
+            return None
         address = self._config.mqtt.topics.parse(message.topic)
         if address is None:
             raise FormatError("the topic has no valid station id")
@@ -115,7 +131,25 @@ class Ingest:
         elif payload:
             raise FormatError("a status is `online` or `offline`")
 
+    def _accept_weather(self, message: Message, now_ms: int) -> bool:
+        topics = [topic for topic in self.weather_topics if topic_matches_sub(topic, message.topic)]
+        for station_id, feed in [each for topic in topics for each in self.weather_topics[topic]]:
+            station, received_ms = self._station(station_id), None if message.retained else now_ms
+            if found := read_message(feed, message.payload, station.zone, received_ms):
+                weather.add(self._store, station.key, *found)
+        return bool(topics) and not message.topic.startswith(f"{self._config.mqtt.topic_prefix}/")
+
+    def _add_weather_feeds(self, station_id: str) -> None:
+        site = self._config.site_of(station_id)
+        for feed in site.weather_feeds if site else ():
+            if (station_id, feed) not in self.weather_topics[feed.topic]:
+                self.weather_topics[feed.topic].append((station_id, feed))
+
     def _station(self, station_id: str) -> Station:
-        return stations.find(self._store, station_id) or stations.ensure(
-            self._store, station_id, self._config.default_zone, self._config.site_of(station_id)
+        if station := stations.find(self._store, station_id):
+            return station
+        self._add_weather_feeds(station_id)
+        config = self._config
+        return stations.ensure(
+            self._store, station_id, config.default_zone, config.site_of(station_id)
         )

@@ -47,17 +47,18 @@ def to_seconds(records: Records, start_ms: int, end_ms: int) -> Seconds:
     fine = records.duration_ms <= LONGEST_RECORD_MS
     fine &= (records.start_ms >= start_ms) & (records.start_ms < end_ms)
     original = records if fine.all() else records[fine]
-    joined = _joined(original)
+    whole = joined(original)
     start_s = start_ms // 1000
     rows = np.full(-(-end_ms // 1000) - start_s + 1, -1)
-    places = joined.start_ms // 1000 - start_s
-    long = np.flatnonzero(joined.duration_ms >= 1500)
+    places = whole.start_ms // 1000 - start_s
+    long = np.flatnonzero(whole.duration_ms >= 1500)
     rows[places[long] + 1] = long
-    rows[places] = np.arange(len(joined))
-    return Seconds(start_s, joined, rows[:-1], original)
+    rows[places] = np.arange(len(whole))
+    return Seconds(start_s, whole, rows[:-1], original)
 
 
-def _joined(records: Records) -> Records:
+def joined(records: Records) -> Records:
+    """One record for all that start in the same second."""
     firsts = np.flatnonzero(np.diff(records.start_ms // 1000, prepend=-1))
     if len(firsts) == len(records):
         return records
@@ -67,7 +68,7 @@ def _joined(records: Records) -> Records:
         np.add.reduceat(np.where(is_there, to_energy(values), 0) * weights, firsts),
         np.add.reduceat(is_there * weights, firsts),
     )
-    joined = np.select(
+    chosen = np.select(
         [[[kind in name for name in records.names]] for kind in ("eq", "min")],
         [means, np.fmin.reduceat(values, firsts)],
         np.fmax.reduceat(values, firsts),
@@ -75,7 +76,7 @@ def _joined(records: Records) -> Records:
     return Records.from_matrix(
         records.start_ms[firsts],
         records.names,
-        joined,
+        chosen,
         duration_ms=np.add.reduceat(records.duration_ms, firsts),
         flags=np.bitwise_or.reduceat(records.flags, firsts),
     )

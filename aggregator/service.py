@@ -35,6 +35,8 @@ def run(
         store = stack.enter_context(Store(config.aggregator.data_dir, create=True, wait_s=5))
         for station in stations.every(store):
             zone = stations.ensure(store, station.id, site=config.site_of(station.id)).zone
+            if (site := config.site_of(station.id)) and site.adsb and not site.is_placed:
+                log.error("%s: adsb is not read without latitude and longitude", station.id)
             if zone != station.zone or config.default_zone not in (None, zone.key):
                 log.warning(
                     "%s is in %s; only [sites.%s] changes that", station.id, zone, station.id
@@ -43,10 +45,11 @@ def run(
             from aggregator.broker import embedded_broker
 
             stack.enter_context(embedded_broker(config.mqtt.host, config.mqtt.port))
-        subscriptions = [config.mqtt.topics.every(channel) for channel in _CHANNELS]
+        ingest = Ingest(store, config)
+        subscriptions = [*map(config.mqtt.topics.every, _CHANNELS), *ingest.weather_topics]
         connection = stack.enter_context(Connection(config.mqtt, "aggregator", subscriptions))
         log.info("storing in %s", store.path)
-        service = _Service(config, store, connection, stop)
+        service = _Service(config, store, ingest, connection, stop)
         while not stop.is_set() and not connection.ready:
             service.step()
         on_ready()
@@ -56,14 +59,19 @@ def run(
 
 class _Service:
     def __init__(
-        self, config: AggregatorConfig, store: Store, connection: Connection, stop: threading.Event
+        self,
+        config: AggregatorConfig,
+        store: Store,
+        ingest: Ingest,
+        connection: Connection,
+        stop: threading.Event,
     ) -> None:
         self._stop = stop
         self._receivers: dict[str, Receiver] = {}
         self._topics = config.mqtt.topics
         self._store = store
         self._connection = connection
-        self._ingest = Ingest(store, config)
+        self._ingest = ingest
         self._to_derive: deque[int] = deque()
         self._next_round_s = 0.0
         self._trouble: str | None = None
@@ -102,7 +110,7 @@ class _Service:
 
     def _start_receivers(self) -> None:
         for station in stations.every(self._store):
-            if station.site.adsb and station.id not in self._receivers:
+            if station.site.adsb and station.site.is_placed and station.id not in self._receivers:
                 self._receivers[station.id] = Receiver(station, station.site.adsb, self._stop)
                 self._receivers[station.id].start()
 

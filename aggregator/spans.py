@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from noisecore.arrays import Bools, Floats, Ints
+from noisecore.records import Records
 
 
 @dataclass(frozen=True)
@@ -55,3 +56,26 @@ class Spans:
         """The last place where it holds, or the place before the stretch."""
         before = self.firsts[self.owners] - 1
         return np.maximum.reduceat(np.where(holds, self.places, before), self._offsets)
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Records sorted into the intervals that they reach into. Empty intervals are left out."""
+
+    start_ms: Ints
+    #: The rows of each interval. A record that lies across an edge is in both.
+    spans: Spans
+    #: For each of `spans.places`, how long the record lies within the interval.
+    time_ms: Floats
+
+
+def cut_at(records: Records, edges_ms: Ints) -> Cut:
+    end_ms = records.end_ms
+    firsts = np.searchsorted(end_ms, edges_ms[:-1], side="right")
+    stops = np.searchsorted(records.start_ms, edges_ms[1:])
+    filled = np.flatnonzero(firsts < stops)
+    spans = Spans(firsts[filled], stops[filled])
+    rows, edge = spans.places, filled[spans.owners]
+    begins_ms = np.maximum(records.start_ms[rows], edges_ms[edge])
+    time_ms = np.minimum(end_ms[rows], edges_ms[edge + 1]) - begins_ms
+    return Cut(edges_ms[filled], spans, time_ms.astype(np.float64))

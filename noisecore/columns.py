@@ -14,6 +14,10 @@ LAF_TENTHS = tuple(f"LAF_t{tenth}" for tenth in range(10))
 BAND_LEQ = tuple(band_column("LZeq", band_hz) for band_hz in NOMINAL_HZ)
 BAND_FMIN = tuple(band_column("LZFmin", band_hz) for band_hz in NOMINAL_HZ)
 
+#: Imported octave bands have names of their own, such as `LZeq_oct_125`, so that no rule for thirds
+#: can mistake them.
+OCTAVE_PREFIX = "oct_"
+
 #: What the meter yields. The wire format and the store refer to this order: never change it.
 METER_COLUMNS = BROADBAND + LAF_TENTHS + BAND_LEQ + BAND_FMIN
 

@@ -35,6 +35,8 @@ class Message:
     topic: str
     #: Cut one byte past the size limit, which is enough to refuse it.
     payload: bytes
+    #: The broker kept it from some earlier time.
+    retained: bool = False
 
 
 class Connection:
@@ -155,7 +157,7 @@ class Connection:
     def _on_message(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
         payload = bytes(message.payload[: MAX_MESSAGE_BYTES + 1])
         try:
-            self._inbox.put_nowait(Message(message.topic, payload))
+            self._inbox.put_nowait(Message(message.topic, payload, message.retain))
         except queue.Full:
             self.overflows += 1
 

@@ -1,7 +1,7 @@
 """One run of `import`: audio goes through the station's meter, logs through the table reader."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone, tzinfo
@@ -41,7 +41,7 @@ class AudioHints:
 
 @dataclass(frozen=True)
 class LogHints:
-    columns: Sequence[str]
+    columns: Mapping[str, str]
     interval: str | None
     position: Position | None
     date_order: DateOrder | None
@@ -55,9 +55,6 @@ class LogHints:
         from aggregator.importers.log_file import LogOptions
         from aggregator.tables.time_columns import TimeOptions
 
-        pairs = [text.partition("=") for text in self.columns]
-        if not all(equals for _, equals, _ in pairs):
-            raise InputError("--column takes WHAT=NAME, as in --column 'LAeq=Leq main'")
         interval_ms = parse_duration_ms(self.interval) if self.interval else None
         if self.interval and not 10 <= (interval_ms or 0) <= MAX_DURATION_MS:
             raise InputError(f"--interval {self.interval}: give 10ms to 1h, as in 1s or 15min")
@@ -68,11 +65,12 @@ class LogHints:
             raise InputError(f"--separator {separator}: give one character, tab or space")
         first_date = self.first_date.date() if self.first_date else None
         return LogOptions(
-            TimeOptions(clock_zone(self.utc_offset) or zone, self.date_order, first_date),
-            {what.strip().lower(): name for what, _, name in pairs},
+            TimeOptions(
+                clock_zone(self.utc_offset) or zone, self.date_order, first_date, self.encoding
+            ),
+            self.columns,
             interval_ms,
             self.position,
-            self.encoding,
             separator,
             self.exclude_marked,
         )

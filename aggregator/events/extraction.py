@@ -9,8 +9,8 @@ import warnings
 import numpy as np
 from scipy import ndimage, signal
 
-from aggregator.config import EventRules
 from aggregator.events.background import Surroundings
+from aggregator.site import EventRules
 from aggregator.spans import Spans
 from noisecore.arrays import Floats, Ints
 

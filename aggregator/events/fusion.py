@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from aggregator.config import EventRules
 from aggregator.events.event import (
     AIRCRAFT,
     CLASSES,
@@ -19,6 +18,7 @@ from aggregator.events.evidence import matching, site_model
 from aggregator.events.evidence.shape import shape_scores
 from aggregator.events.evidence.tagger import tagger_scores
 from aggregator.events.inputs import Context
+from aggregator.site import EventRules
 from aggregator.store.log import LogEntry
 from noisecore.arrays import Floats
 

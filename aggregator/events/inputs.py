@@ -47,7 +47,7 @@ def reach_slots(store: Store, station: Station) -> int:
 def context_of(store: Store, station: Station, start_ms: int, end_ms: int) -> Context:
     key, site = station.key, station.site
     positions = feeds.positions(store, key, start_ms, end_ms)
-    is_placed = site.latitude is not None and site.longitude is not None
+    is_placed = site.is_placed
     models = log.read(store, key, ["model"])
     return Context(
         feeds.timetable(store, key, start_ms - TIMETABLE_COVERS_MS, end_ms + TIMETABLE_COVERS_MS),

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from aggregator.config import Site
 from aggregator.feeds.geometry import Origin
+from aggregator.site import Site
 from aggregator.store import feeds
 from aggregator.store.database import Store
 from aggregator.store.feeds import Position

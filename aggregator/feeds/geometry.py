@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aggregator.config import Site
+from aggregator.site import Site
 from noisecore.arrays import Floats
 from noisecore.errors import InputError
 

@@ -8,9 +8,8 @@ import numpy as np
 
 from aggregator.store.feeds import Due
 from aggregator.tables.stamps import parse_stamps
-from aggregator.tables.table import Chunk, Table, plain_words
+from aggregator.tables.table import Table, plain_words
 from aggregator.tables.time_columns import StampReader, TimeOptions, find_stamps, named_stamps
-from noisecore.arrays import Bools
 from noisecore.errors import InputError
 from noisecore.times import to_ms
 
@@ -31,7 +30,7 @@ def read_passages(
     time_column: str | None = None,
 ) -> list[Due]:
     """Rows that have a time of day and no date repeat on each of `dates`."""
-    table = Table(path)
+    table = Table(path, encoding=options.encoding)
     where = named_stamps(table, time_column) if time_column else find_stamps(table)[0]
     if where is None:
         raise InputError(f"{path}: no time among {table.listing()}; name it with --time-column")
@@ -47,7 +46,7 @@ def read_passages(
             times_ms = parse_stamps(chunk.cells[where.columns[0]], reader.order).time_ms
         else:
             times_ms = reader.instants_ms(chunk)
-        _refuse_unreadable(chunk, where.columns[-1], np.isnan(times_ms))
+        chunk.refuse_unread_times(where.columns[-1], np.isnan(times_ms))
         for row in np.flatnonzero(np.isfinite(times_ms)).tolist():
             kind = (_source_in(chunk.cells[kinds[0]][row]) if kinds else None) or default
             if kind is None:
@@ -81,9 +80,3 @@ def _source_in(text: str) -> str | None:
     words = set(plain_words(text).replace("callsign", "flight").split())
     found = [source for source, known in _SOURCE_WORDS.items() if words & set(known)]
     return found[0] if len(found) == 1 else None
-
-
-def _refuse_unreadable(chunk: Chunk, column: int, unread: Bools) -> None:
-    wrong = unread & chunk.cells[column].str.contains(r"\d").to_numpy()
-    if wrong.any():
-        raise chunk.error(int(np.argmax(wrong)), column, "is not a time; correct the row")

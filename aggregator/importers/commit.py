@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from aggregator import derive
-from aggregator.config import Site
+from aggregator.site import Site
 from aggregator.store import blocks, stations
 from aggregator.store.database import FILE_NAME, Store
 from aggregator.store.overlay import compare, overlay

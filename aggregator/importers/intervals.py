@@ -5,6 +5,7 @@ from enum import StrEnum
 import numpy as np
 
 from noisecore.arrays import Ints
+from noisecore.errors import InputError
 from noisecore.records import MAX_DURATION_MS
 
 #: This many steps of one length in a row make that length the logging interval there.
@@ -63,3 +64,19 @@ def _nominal_ms(steps_ms: Ints, usual_ms: int) -> Ints:
     # Between two runs the shorter interval holds, so that no gap is filled on a guess.
     between_ms = np.minimum(means_ms[before], means_ms[np.minimum(before + 1, len(firsts) - 1)])
     return np.where(rows <= lasts[before], means_ms[before], between_ms)
+
+
+def row_starts_ms(
+    stamps_ms: Ints, ends_ms: Ints | None, position: Position, origin: str
+) -> tuple[Ints, Ints]:
+    """The start and end of each row of a table that is read whole."""
+    if ends_ms is None:
+        usual_ms = usual_step_ms(np.diff(stamps_ms))
+        if not 0 < usual_ms <= MAX_DURATION_MS * 1.05:
+            raise InputError(f"{origin}: it needs at least two rows, no more than 1 h apart")
+        lengths_ms = durations_ms(stamps_ms, position, usual_ms, fixed=False)
+        stamps_ms = stamps_ms - lengths_ms * list(Position).index(position) // 2
+        ends_ms = stamps_ms + lengths_ms
+    if not ((ends_ms > stamps_ms) & (ends_ms - stamps_ms <= MAX_DURATION_MS)).all():
+        raise InputError(f"{origin}: each row must last more than no time and at most 1 h")
+    return stamps_ms, ends_ms

@@ -9,14 +9,12 @@ from aggregator.tables.numbers import is_number
 from aggregator.tables.table import Table
 from aggregator.tables.time_columns import column_kind
 from noisecore.bands import NOMINAL_HZ, band_column
-from noisecore.columns import BAND_FMIN, BAND_LEQ, BROADBAND
+from noisecore.columns import BAND_FMIN, BAND_LEQ, BROADBAND, OCTAVE_PREFIX
 from noisecore.config import suggestion
 from noisecore.errors import InputError
 from noisecore.flags import Flag
 from noisecore.weighting import a_weighting_db, c_weighting_db
 
-#: Octave bands are kept under names of their own, so that no rule for thirds can mistake them.
-OCTAVE_PREFIX = "oct_"
 RECORD_COLUMNS = (*BROADBAND, "LAF", *BAND_LEQ, *BAND_FMIN)
 _UNWEIGHTING = {"A": a_weighting_db, "C": c_weighting_db}
 

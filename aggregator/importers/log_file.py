@@ -32,7 +32,6 @@ class LogOptions:
     columns: Mapping[str, str] = field(default_factory=dict)
     interval_ms: int | None = None
     position: Position | None = None
-    encoding: str | None = None
     separator: str | None = None
     #: Leave out of the indicators the rows that the log marks as excluded or paused.
     exclude_marked: bool = False
@@ -41,7 +40,7 @@ class LogOptions:
 class LogFile:
     def __init__(self, path: Path, options: LogOptions) -> None:
         self._options = options
-        self.table = Table(path, encoding=options.encoding, separator=options.separator)
+        self.table = Table(path, encoding=options.time.encoding, separator=options.separator)
         timing_keys = ("time", "end", "duration")
         self.columns = choose_columns(
             self.table, {k: v for k, v in options.columns.items() if k not in timing_keys}

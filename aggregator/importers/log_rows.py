@@ -65,11 +65,7 @@ class RowParser:
         has_stamp = np.isfinite(stamps_ms)
         self._judge_unstamped(chunk, stamps_ms)
         chunk, stamps_ms = chunk.select(has_stamp), stamps_ms[has_stamp]
-        if chunk.too_long.any():
-            raise InputError(
-                f"{chunk.origin}, line {chunk.lines[np.argmax(chunk.too_long)]}: more cells than"
-                " the header names. If these are decimal commas, save it with semicolons"
-            )
+        chunk.refuse_long_rows()
         rows = np.zeros(len(chunk), dtype=row_type(len(self._columns.levels)))
         rows["stamp_ms"], rows["line"] = stamps_ms, chunk.lines
         rows["codes"] = self._levels(chunk).codes

@@ -73,6 +73,12 @@ class Calendar:
             raise InputError(f"--to {last} is not after --from {first}; swap them")
         return start_ms, end_ms
 
+    def parse_span(self, first: str, last: str) -> tuple[int, int]:
+        start_ms, end_ms = self.parse_range(first, last)
+        if start_ms is None or end_ms is None:
+            raise InputError("an interval needs both its beginning and its end")
+        return start_ms, end_ms
+
     def _parse_bound(self, text: str, option: str, days_on: int) -> int:
         if not re.fullmatch(r"\d{4}-?\d\d-?\d\d", text.strip()):
             return parse_instant(text, self.zone, option)

@@ -8,3 +8,17 @@ class Source(StrEnum):
     TRAIN = "train"
     AIRCRAFT = "aircraft"
     RESIDUAL = "residual"
+
+
+class Split(StrEnum):
+    DAY_TYPE = "day-type"
+    SEASON = "season"
+
+
+class RoadModel(StrEnum):
+    CNR = "cnr"
+    TURBO = "turbo"
+    BENEDETTO = "benedetto"
+    JOHNSON = "johnson"
+    ALEXANDRE = "alexandre"
+    JOSSE = "josse"

@@ -10,6 +10,7 @@ from noisecore.arrays import Floats
 #: Bins are 0.1 dB wide and centred on tenths, so that levels logged to 0.1 dB stay exact.
 LOWEST_DB = -50.0
 BINS = 2501
+BIN_DB = LOWEST_DB + np.arange(BINS) / 10
 
 #: The first occupied bin, then the milliseconds in each bin from there on.
 Histogram = NDArray[np.uint32]
@@ -41,3 +42,12 @@ class Distribution:
             return np.full(len(percents), np.nan)
         wanted = cumulative[-1] * (100 - np.asarray(percents, dtype=np.float64)) / 100
         return np.asarray(LOWEST_DB + np.searchsorted(cumulative, np.maximum(wanted, 1)) / 10)
+
+    def deviation_db(self) -> float:
+        """The standard deviation of the levels."""
+        if not self.time_ms.any():
+            return np.nan
+        mean_db = (BIN_DB * self.time_ms).sum() / self.time_ms.sum()
+        return float(
+            np.sqrt((np.square(BIN_DB - mean_db) * self.time_ms).sum() / self.time_ms.sum())
+        )

@@ -1,22 +1,24 @@
 """Levels by hour, day, week, month, year or in total."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from datetime import date
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from aggregator.formulas.long_term import lden
 from aggregator.indicators.calendar import By, Calendar
 from aggregator.indicators.choices import Source
 from aggregator.indicators.histogram import Distribution, histogram
-from aggregator.indicators.lden import lden
 from aggregator.indicators.retrieval import summaries_between
 from aggregator.indicators.schemes import Scheme, find_scheme
 from aggregator.indicators.summary import Summaries, accumulate, blank_totals
 from aggregator.store import blocks
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
+from aggregator.validity.reasons import REASONS
 from noisecore.arrays import Ints
 from noisecore.decibels import mean_level
 from noisecore.flags import Flag, flag_names
@@ -29,11 +31,12 @@ COLUMNS = (
     *(f"L{percent}" for percent in PERCENTS),
     *("percentile_basis", "seconds", "coverage"),
     *(f"coverage_{period}" for period in PERIODS),
-    *("overload_s", "flags", "note"),
+    *("overload_s", "excluded_s", "weather", "facade_correction_db", "flags", "note"),
 )
 
 # Rollups are read this many days at a time, so that memory does not grow with the range.
 _DAYS_AT_ONCE = 32
+_WEATHER_CHECKED = 0.95
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,11 @@ class LevelsQuery:
     scheme: Scheme | None = None
     min_coverage: float | None = None
     source: Source = Source.TOTAL
+    #: Count excluded time too.
+    unfiltered: bool = False
+    #: Pool only the days for which this holds.
+    days: Callable[[date], bool] | None = None
+    percents: tuple[float, ...] = PERCENTS
 
 
 def site_calendar(station: Station, scheme: Scheme | None = None) -> Calendar:
@@ -79,10 +87,13 @@ def levels(store: Store, station: Station, query: LevelsQuery) -> list[dict[str,
         if not (bounds := data_range(store, station, query.start_ms, query.end_ms)):
             return []
         edges_ms = row_edges(calendar, query, bounds)
-        table = _Table(edges_ms, calendar, minimum)
+        table = _Table(edges_ms, calendar, minimum, query)
         for window_edges_ms in table.windows():
-            table.add(_of_source(summaries_between(store, station, window_edges_ms), query.source))
-    rows = list(table.rows())
+            summaries = summaries_between(
+                store, station, window_edges_ms, unfiltered=query.unfiltered
+            )
+            table.add(_of_source(summaries, query.source))
+    rows = list(table.rows(station.site.facade_correction_db))
     return rows if query.source is Source.TOTAL else [_as_source(row) for row in rows]
 
 
@@ -109,17 +120,22 @@ def _as_source(row: dict[str, Any]) -> dict[str, Any]:
 class _Table:
     """Pools summaries, which arrive in time order and in whole periods, into rows."""
 
-    def __init__(self, edges_ms: Ints, calendar: Calendar, min_coverage: float) -> None:
+    def __init__(
+        self, edges_ms: Ints, calendar: Calendar, min_coverage: float, query: LevelsQuery
+    ) -> None:
+        self._percents = query.percents
         self._edges_ms = edges_ms
         self._calendar = calendar
         self._min_coverage = min_coverage
         self._periods_ms = calendar.period_edges(int(edges_ms[0]), int(edges_ms[-1]))
         self._cuts_ms = np.union1d(edges_ms, np.clip(self._periods_ms, edges_ms[0], edges_ms[-1]))
+        days = calendar.days(int(edges_ms[0]), int(edges_ms[-1]))
+        self._is_chosen = np.repeat([not query.days or query.days(day) for day in days], 3)
         count = len(edges_ms) - 1
         self._totals = blank_totals(count)
         # Rows x day, evening and night.
         self._measured_ms, self._counted_ms, self._exposure = np.zeros((3, count, 3))
-        self._percentiles_db = np.full((count, len(PERCENTS)), np.nan)
+        self._percentiles_db = np.full((count, len(query.percents) + 1), np.nan)
         self._open_row, self._open_distribution = 0, Distribution()
 
     def windows(self) -> Iterator[Ints]:
@@ -130,6 +146,9 @@ class _Table:
                 yield inside
 
     def add(self, summaries: Summaries) -> None:
+        if not self._is_chosen.all():
+            periods = self._locate(summaries.totals["start_ms"])[1]
+            summaries = summaries.select(np.flatnonzero(self._is_chosen[periods]))
         totals = summaries.totals
         rows, periods = self._locate(totals["start_ms"])
         accumulate(self._totals, rows, totals)
@@ -145,7 +164,7 @@ class _Table:
                 self._open_row, self._open_distribution = row, Distribution()
             self._open_distribution.add(part)
 
-    def rows(self) -> Iterator[dict[str, Any]]:
+    def rows(self, facade_db: float) -> Iterator[dict[str, Any]]:
         self._close_row()
         totals = self._totals
         parts_db = mean_level(self._exposure, self._counted_ms)
@@ -154,21 +173,29 @@ class _Table:
         day_db, evening_db, night_db = np.where(is_silent, -np.inf, parts_db).T
         lengths_ms = np.zeros_like(self._counted_ms)
         rows, periods = self._locate(self._cuts_ms[:-1])
-        np.add.at(lengths_ms, (rows, periods % 3), np.diff(self._cuts_ms))
+        np.add.at(
+            lengths_ms, (rows, periods % 3), np.diff(self._cuts_ms) * self._is_chosen[periods]
+        )
         # Of a period that does not count, the coverage still says how much was measured.
         shown_ms = np.where(self._counted_ms > 0, self._counted_ms, self._measured_ms)
         coverages = shown_ms / np.where(lengths_ms > 0, lengths_ms, np.nan)
         numbers = {
             "LAeq": mean_level(totals["exposure"], totals["valid_ms"]),
-            **{f"L{period}": parts_db[:, index] for index, period in enumerate(PERIODS)},
-            "Lden": lden(day_db, evening_db, night_db, self._calendar.scheme.hours),
+            **{f"L{period}": parts_db[:, index] for index, period in enumerate(PERIODS[:2])},
+            "Lden": lden(day_db, evening_db, night_db, self._calendar.scheme.hours) + facade_db,
+            "Lnight": parts_db[:, 2] + facade_db,
             "LAFmax": totals["LAFmax"],
             "LAFmin": totals["LAFmin"],
-            **{f"L{n}": self._percentiles_db[:, index] for index, n in enumerate(PERCENTS)},
+            **{f"L{n:g}": self._percentiles_db[:, i] for i, n in enumerate(self._percents)},
+            "deviation": self._percentiles_db[:, -1],
             "seconds": totals["valid_ms"] / 1000,
-            "coverage": totals["valid_ms"] / np.diff(self._edges_ms),
+            "coverage": totals["valid_ms"] / np.maximum(lengths_ms.sum(axis=1), 1),
             **{f"coverage_{period}": coverages[:, index] for index, period in enumerate(PERIODS)},
             "overload_s": totals["overload_ms"] / 1000,
+            "excluded_s": sum(totals[f"excluded_{reason}_ms"] for reason in REASONS) / 1000,
+            **{
+                f"excluded_{reason}_s": totals[f"excluded_{reason}_ms"] / 1000 for reason in REASONS
+            },
         }
         times = [to_datetime(edge, self._calendar.zone) for edge in self._edges_ms.tolist()]
         for row, values in enumerate(np.column_stack(list(numbers.values())).tolist()):
@@ -176,6 +203,8 @@ class _Table:
                 "start": times[row],
                 "end": times[row + 1],
                 **dict(zip(numbers, values, strict=True)),
+                "facade_correction_db": facade_db,
+                "weather": weather_status(totals[row]),
                 "percentile_basis": _basis(totals[row]),
                 "flags": " ".join(flag_names(int(totals["flags"][row]) & ~int(Flag.INCOMPLETE))),
                 "note": self._note(row, lengths_ms[row] > 0),
@@ -188,7 +217,11 @@ class _Table:
         )
 
     def _close_row(self) -> None:
-        self._percentiles_db[self._open_row] = self._open_distribution.exceeded_db(PERCENTS)
+        found = self._open_distribution
+        self._percentiles_db[self._open_row] = [
+            *found.exceeded_db(self._percents),
+            found.deviation_db(),
+        ]
 
     def _note(self, row: int, in_row: Ints) -> str:
         """Why a level of this row is not available."""
@@ -203,6 +236,14 @@ class _Table:
         if np.isnan(self._totals["LAFmax"][row]):
             notes.append("LAFmax not logged")
         return "; ".join(notes)
+
+
+def weather_status(totals: np.void) -> str:
+    """Whether wind and rain are known for the valid time."""
+    known_ms = totals["wind_known_ms"], totals["rain_known_ms"]
+    if not max(known_ms):
+        return "not checked"
+    return "checked" if min(known_ms) >= _WEATHER_CHECKED * totals["valid_ms"] else "partly checked"
 
 
 def _basis(totals: np.void) -> str | None:

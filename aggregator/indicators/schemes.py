@@ -51,6 +51,9 @@ SCHEMES = {
 
 #: The periods to which Italian limits refer.
 REFERENCE = Scheme("reference", (6 * 60, 22 * 60), "DM 16/3/1998, annex A")
+#: Those of Ldn and of CNEL.
+DAY_NIGHT = Scheme("Ldn", (7 * 60, 22 * 60), "ISO 1996-1, annex D")
+CNEL = Scheme("CNEL", (7 * 60, 19 * 60, 22 * 60), "Cosa and Nicoli, 1977")
 REFERENCE_PERIODS = ("day", "night")
 
 _CLOCK_TIME = re.compile(r"([01]?\d|2[0-4])(?::([0-5]\d))?")

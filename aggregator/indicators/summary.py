@@ -1,7 +1,7 @@
 """Records reduced to sums and extremes by interval, from which any longer span follows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from aggregator.events.event import SEPARATED
 from aggregator.indicators.histogram import Histogram, histogram
-from aggregator.spans import Spans
+from aggregator.spans import cut_at
+from aggregator.validity.reasons import REASONS, Validity
 from noisecore.arrays import Floats, Ints
 from noisecore.decibels import to_energy
 from noisecore.flags import Flag
-from noisecore.records import Records
+from noisecore.records import MISSING, Records
 
 PARTS = (*SEPARATED, "residual")
 TOTALS = np.dtype(
@@ -34,30 +35,30 @@ TOTALS = np.dtype(
         ("separable_ms", "<f8"),
         *((f"exposure_{part}", "<f8") for part in PARTS),
         *((f"LAFmax_{part}", "<f8") for part in PARTS),
+        # Measured time that does not count, by its first reason.
+        *((f"excluded_{reason}_ms", "<f8") for reason in REASONS),
+        # Valid time for which the wind, and the rain, are known.
+        ("wind_known_ms", "<f8"),
+        ("rain_known_ms", "<f8"),
     ]
 )
 Totals = NDArray[np.void]
 
 _MERGED_BY = {
-    "valid_ms": np.add,
-    "exposure": np.add,
-    "overload_ms": np.add,
-    "laf_ms": np.add,
-    "LAFmax": np.fmax,
+    **{name: np.add for name in TOTALS.names or () if name.endswith("_ms") or "exposure" in name},
+    **{name: np.fmax for name in TOTALS.names or () if name.startswith("LAFmax")},
     "LAFmin": np.fmin,
     "laeq_interval_ms": np.maximum,
     "flags": np.bitwise_or,
-    "separable_ms": np.add,
-    **{f"exposure_{part}": np.add for part in PARTS},
-    **{f"LAFmax_{part}": np.fmax for part in PARTS},
 }
+del _MERGED_BY["start_ms"]
 # One Fast level a record stands for the whole record only if records are this short.
 _LONGEST_LAF_SAMPLE_MS = 125
 
 
 @dataclass(frozen=True)
 class Summaries:
-    """One entry for each interval that has valid time, in time order."""
+    """One entry for each interval that has records, in time order."""
 
     totals: Totals
     histograms: list[Histogram]
@@ -89,35 +90,39 @@ def accumulate(into: Totals, rows: Ints, totals: Totals) -> None:
         into[name] = column
 
 
-def summarise(records: Records, shares: Floats, edges_ms: Ints) -> Summaries:
-    """Summarise valid records between consecutive edges.
+def summarise(records: Records, validity: Validity, shares: Floats, edges_ms: Ints) -> Summaries:
+    """Summarise records between consecutive edges.
 
     `shares` gives each record's share of energy for each of `SEPARATED`, or NaN if it is unknown.
-    A record that lies across an edge gives each side its level, for the time that it lies there.
     """
-    firsts = np.searchsorted(records.end_ms, edges_ms[:-1], side="right")
-    stops = np.searchsorted(records.start_ms, edges_ms[1:])
-    filled = np.flatnonzero(firsts < stops)
-    totals, spans = blank_totals(len(filled)), Spans(firsts[filled], stops[filled])
-    if not len(filled):
+    cut = cut_at(records, edges_ms)
+    totals, spans = blank_totals(len(cut.spans)), cut.spans
+    if not len(spans):
         return Summaries(totals, [])
-    rows, edge = spans.places, filled[spans.owners]
+    rows = spans.places
     kept = records.with_names([n for n in records.names if n.startswith(("LAeq", "LAF"))])[rows]
-    inside_ms = np.minimum(kept.end_ms, edges_ms[edge + 1]) - np.maximum(
-        kept.start_ms, edges_ms[edge]
-    )
-    time_ms = inside_ms.astype(np.float64)
+    reasons = validity.reasons[rows]
+    if reasons.any():
+        for number, reason in enumerate(REASONS, start=1):
+            totals[f"excluded_{reason}_ms"] = spans.sum(cut.time_ms * (reasons == number))
+        codes = np.where(reasons[:, None], np.int16(MISSING), kept.codes)
+        kept = replace(kept, codes=codes, flags=kept.flags * (reasons == 0))
+    time_ms = cut.time_ms * (reasons == 0)
+    totals["wind_known_ms"] = spans.sum(time_ms * validity.wind_known[rows])
+    totals["rain_known_ms"] = spans.sum(time_ms * validity.rain_known[rows])
     laeq_db, lafmax_db, lafmin_db = kept.matrix(("LAeq", "LAFmax", "LAFmin")).T
-    exposure, laf_db = to_energy(laeq_db) * time_ms, kept.laf()
+    exposure, laf_db = np.nan_to_num(to_energy(laeq_db)) * time_ms, kept.laf()
     samples = np.isfinite(laf_db).sum(axis=1)
     samples[kept.duration_ms > _LONGEST_LAF_SAMPLE_MS * laf_db.shape[1]] = 0
     offsets = np.cumsum(spans.lengths) - spans.lengths
-    totals["start_ms"] = edges_ms[filled]
+    totals["start_ms"] = cut.start_ms
     totals["valid_ms"], totals["exposure"] = spans.sum(time_ms), spans.sum(exposure)
     totals["overload_ms"] = spans.sum(time_ms * kept.has(Flag.OVERLOAD))
     totals["LAFmax"], totals["LAFmin"] = spans.max(lafmax_db), spans.min(lafmin_db)
     totals["laf_ms"] = spans.sum(time_ms * (samples > 0))
-    totals["laeq_interval_ms"] = spans.max(np.where(samples, 0.0, kept.duration_ms))
+    totals["laeq_interval_ms"] = spans.max(
+        np.where((samples > 0) | (reasons > 0), 0.0, kept.duration_ms)
+    )
     totals["flags"] = np.bitwise_or.reduceat(kept.flags, offsets)
     separated = shares[rows].T
     rest = 1 - separated.sum(axis=0)
@@ -132,12 +137,10 @@ def summarise(records: Records, shares: Floats, edges_ms: Ints) -> Summaries:
 
 def _distribution(laeq_db: Floats, laf_db: Floats, samples: Ints, time_ms: Floats) -> Histogram:
     has_laf = samples > 0
-    if not has_laf.any():
-        return histogram(laeq_db, time_ms)
+    has_laeq = ~has_laf & (time_ms > 0)
     fast_db = laf_db[has_laf]
+    sample_ms = np.repeat(time_ms[has_laf] / samples[has_laf], samples[has_laf])
     return histogram(
-        np.concatenate([fast_db[np.isfinite(fast_db)], laeq_db[~has_laf]]),
-        np.concatenate(
-            [np.repeat(time_ms[has_laf] / samples[has_laf], samples[has_laf]), time_ms[~has_laf]]
-        ),
+        np.concatenate([fast_db[np.isfinite(fast_db)], laeq_db[has_laeq]]),
+        np.concatenate([sample_ms, time_ms[has_laeq]]),
     )

@@ -69,3 +69,22 @@ def read(
         LogEntry(kind, first_ms, last_ms, author, reason, json.loads(details), *rest)
         for kind, first_ms, last_ms, author, reason, details, *rest in rows
     ]
+
+
+def standing(
+    store: Store, station: int, kind: str, start_ms: int = 0, end_ms: int = LATEST_MS
+) -> list[LogEntry]:
+    """The entries of a kind that have not been taken back."""
+    entries = read(store, station, [kind, "undo"], start_ms, end_ms)
+    undone = {entry.details["of"] for entry in entries if entry.kind == "undo"}
+    return [entry for entry in entries if entry.kind == kind and entry.id not in undone]
+
+
+def retract(store: Store, station: int, kind: str, entry_id: int, signature: Signature) -> LogEntry:
+    """Take an entry back by adding one that says so, and return the first."""
+    for entry in standing(store, station, kind):
+        if entry.id == entry_id:
+            about = entry.start_ms, entry.end_ms, signature.author, signature.reason
+            append(store, station, LogEntry("undo", *about, {"of": entry_id}), signature.time_ms)
+            return entry
+    raise InputError(f"no {kind} {entry_id} is in force; `noisewatch log --kind {kind}` lists them")

@@ -6,26 +6,32 @@ from aggregator.indicators.summary import TOTALS, Summaries
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS
 
-_IN_SLOTS = "station = ? AND slot >= ? AND slot < ?"
+_IN_SLOTS = "station = ? AND unfiltered = ? AND slot >= ? AND slot < ?"
 
 
-def replace(store: Store, station: int, slots: range, summaries: Summaries) -> None:
-    store.db.execute(f"DELETE FROM rollups WHERE {_IN_SLOTS}", (station, slots.start, slots.stop))
+def replace(
+    store: Store, station: int, slots: range, summaries: Summaries, *, unfiltered: bool = False
+) -> None:
+    where = (station, unfiltered, slots.start, slots.stop)
+    store.db.execute(f"DELETE FROM rollups WHERE {_IN_SLOTS}", where)
     store.db.executemany(
-        "INSERT INTO rollups VALUES (?, ?, ?, ?)",
+        "INSERT INTO rollups VALUES (?, ?, ?, ?, ?)",
         (
-            (station, int(totals["start_ms"]) // SLOT_MS, totals.tobytes(), histogram.tobytes())
+            (*where[:2], int(totals["start_ms"]) // SLOT_MS, totals.tobytes(), histogram.tobytes())
             for totals, histogram in zip(summaries.totals, summaries.histograms, strict=True)
         ),
     )
 
 
-def read(store: Store, station: int, slots: range) -> Summaries:
-    rows = store.db.execute(
-        f"SELECT totals, histogram FROM rollups WHERE {_IN_SLOTS} ORDER BY slot",
-        (station, slots.start, slots.stop),
-    ).fetchall()
+def read(store: Store, station: int, slots: range, *, unfiltered: bool = False) -> Summaries:
+    found: dict[int, tuple[bytes, bytes]] = {}
+    for variant in range(1 + unfiltered):
+        rows = store.db.execute(
+            f"SELECT slot, totals, histogram FROM rollups WHERE {_IN_SLOTS} ORDER BY slot",
+            (station, variant, slots.start, slots.stop),
+        )
+        found |= {slot: (totals, histogram) for slot, totals, histogram in rows}
     return Summaries(
-        np.frombuffer(b"".join(totals for totals, _ in rows), dtype=TOTALS),
-        [np.frombuffer(histogram, dtype="<u4") for _, histogram in rows],
+        np.frombuffer(b"".join(totals for totals, _ in found.values()), dtype=TOTALS),
+        [np.frombuffer(histogram, "<u4") for _, histogram in found.values()],
     )

@@ -93,6 +93,24 @@ CREATE TABLE timetable (
     PRIMARY KEY (station, due_ms, feed, source, name)
 ) WITHOUT ROWID;
 
+-- Observations. One without a start reaches back to the one before it. Null is not observed.
+CREATE TABLE weather (
+    station INTEGER NOT NULL,
+    time_ms INTEGER NOT NULL,
+    sensor TEXT NOT NULL,
+    start_ms INTEGER,
+    wind_m_s REAL,
+    gust_m_s REAL,
+    direction_deg REAL,
+    rain_mm REAL,
+    rain_total_mm REAL,
+    rain_rate_mm_h REAL,
+    temperature_c REAL,
+    fog REAL,
+    snow REAL,
+    PRIMARY KEY (station, time_ms, sensor)
+) WITHOUT ROWID;
+
 -- The latest messages that could not be read.
 CREATE TABLE rejected (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -115,9 +133,20 @@ CREATE TABLE stale (
 
 CREATE TABLE rollups (
     station INTEGER NOT NULL,
+    -- 1 for the slot as it is without exclusions, kept only where that differs.
+    unfiltered INTEGER NOT NULL,
     slot INTEGER NOT NULL,
     totals BLOB NOT NULL,
     histogram BLOB NOT NULL,
+    PRIMARY KEY (station, unfiltered, slot)
+);
+
+-- Compressed arrays of the slot's valid time: its minutes with their spectra, and its impulses.
+CREATE TABLE details (
+    station INTEGER NOT NULL,
+    slot INTEGER NOT NULL,
+    impulses BLOB NOT NULL,
+    minutes BLOB NOT NULL,
     PRIMARY KEY (station, slot)
 );
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
-from aggregator.config import Site
+from aggregator.site import Site
 from aggregator.store.database import Store
 from aggregator.store.slots import mark_range_stale
 from noisecore.config import suggestion, validate

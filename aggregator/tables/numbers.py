@@ -27,7 +27,7 @@ def to_floats(values: pl.Series) -> Floats:
 def parse_numbers(cells: pl.Series) -> tuple[Floats, Bools]:
     """The values, NaN where there is none, and which cells hold something else altogether.
 
-    A comma is a decimal comma: no table that we read has values in the thousands to group.
+    A comma is a decimal comma.
     """
     values = cells.cast(pl.Float64, strict=False)
     numbers = to_floats(values)

@@ -41,14 +41,39 @@ class Chunk:
             self.origin, self.names, self.lines[rows], cells, self.too_long[rows], self.progress
         )
 
-    def numbers(self, column: int) -> Floats:
+    def numbers(self, column: int, *, strict: bool = True) -> Floats:
         """NaN where a cell says that there is no value. Anything else that is no number raises."""
         values, unreadable = parse_numbers(self.cells[column])
-        if unreadable.any():
+        if strict and unreadable.any():
             raise self.error(
                 int(np.argmax(unreadable)), column, "is not a number; correct it or leave it empty"
             )
         return values
+
+    def counts(self, column: int) -> Floats:
+        """As `numbers`, for values that may run into thousands. Negative ones are missing."""
+        is_grouped = self.cells[column].str.contains(r"^[1-9]\d{0,2}[.,]\d{3}$").to_numpy()
+        values = self.numbers(column)
+        if (
+            is_grouped.any()
+            and (values[~is_grouped] % 1 == 0).sum() >= np.isfinite(values[~is_grouped]).sum()
+        ):
+            problem = "could be a decimal or in thousands; save the numbers without grouping"
+            raise self.error(int(np.argmax(is_grouped)), column, problem)
+        return np.where(values < 0, np.nan, values)
+
+    def refuse_long_rows(self) -> None:
+        if self.too_long.any():
+            raise InputError(
+                f"{self.origin}, line {self.lines[np.argmax(self.too_long)]}: more cells than the"
+                " header names. If these are decimal commas, save it with semicolons"
+            )
+
+    def refuse_unread_times(self, column: int, unread: Bools) -> None:
+        """Rows without any digit there are remarks or totals, and may be passed over."""
+        wrong = unread & self.cells[column].str.contains(r"\d").to_numpy()
+        if wrong.any():
+            raise self.error(int(np.argmax(wrong)), column, "is not a time; correct the row")
 
     def error(self, row: int, column: int, problem: str) -> InputError:
         return InputError(

@@ -31,6 +31,8 @@ class TimeOptions:
     date_order: DateOrder | None = None
     #: For a table whose rows have times but no dates: the date of its first row.
     first_date: date | None = None
+    #: Of the file, where it is not the one that its bytes suggest.
+    encoding: str | None = None
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,20 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from aggregator.tables.dates import DateOrder
+from aggregator.importers.intervals import Position
 from noisecore.errors import InputError
 from noisecore.times import to_text
-from noisewatch.cli.options import DataOption, SiteConfigOption, StationOption, finite
+from noisewatch.cli.options import (
+    ColumnsOption,
+    DataOption,
+    DateOrderOption,
+    EncodingOption,
+    SiteConfigOption,
+    StationOption,
+    ZoneOption,
+    column_choices,
+    finite,
+)
 from noisewatch.cli.output import say
 
 if TYPE_CHECKING:
@@ -20,11 +30,9 @@ if TYPE_CHECKING:
 app = typer.Typer(no_args_is_help=True, help="Load what others know about a site.")
 
 Vehicle = StrEnum("Vehicle", ["train", "aircraft"])
-DateOrderOption = Annotated[DateOrder | None, typer.Option(help="If the dates leave it open.")]
+RainKind = StrEnum("RainKind", ["amount", "total", "rate"])
+WindUnit = StrEnum("WindUnit", ["m/s", "km/h", "mph", "kn"])
 LearnOption = Annotated[bool, typer.Option(help="Then fit the site's model, as `learn` does.")]
-ZoneOption = Annotated[
-    str | None, typer.Option(help="Of the file's times. Default: the station's.")
-]
 
 
 @app.command()
@@ -70,6 +78,7 @@ def timetable(
     time_column: Annotated[str | None, typer.Option(help="Tables: its name or number.")] = None,
     date_order: DateOrderOption = None,
     timezone: ZoneOption = None,
+    encoding: EncodingOption = None,
     learn: LearnOption = True,
     data: DataOption = None,
     config: SiteConfigOption = None,
@@ -91,7 +100,9 @@ def timetable(
         if is_gtfs(path):
             entries = read_gtfs(path, Origin.of(found.site), within_m, dates)
         else:
-            options = TimeOptions(find_zone(timezone) if timezone else found.zone, date_order)
+            options = TimeOptions(
+                find_zone(timezone) if timezone else found.zone, date_order, encoding=encoding
+            )
             entries = read_passages(path, options, source and str(source), dates, time_column)
         if not entries:
             raise InputError(
@@ -104,6 +115,44 @@ def timetable(
         _learn(store, found, learn)
     first_due, last_due = (to_text(entries[i].due_ms, found.zone) for i in (0, -1))
     say(f"{len(entries)} passages, from {first_due} to {last_due}.")
+
+
+@app.command()
+def weather(
+    path: Annotated[Path, typer.Argument(help="A table with wind, rain, fog or snow.")],
+    station: StationOption,
+    wind_unit: Annotated[WindUnit | None, typer.Option(help="If the header does not say.")] = None,
+    rain: Annotated[
+        RainKind | None, typer.Option(help="Each row's amount, a running total, or a rate.")
+    ] = None,
+    stamp: Annotated[Position, typer.Option(help="Where a row is stamped.")] = Position.END,
+    column: ColumnsOption = None,
+    date_order: DateOrderOption = None,
+    timezone: ZoneOption = None,
+    encoding: EncodingOption = None,
+    data: DataOption = None,
+    config: SiteConfigOption = None,
+) -> None:
+    """Weather, by which rain, snow, fog and wind are excluded. Loading it again replaces it."""
+    from aggregator.store import weather as stored
+    from aggregator.tables.time_columns import TimeOptions
+    from aggregator.weather.table import WeatherOptions, read_weather
+    from noisecore.times import find_zone
+    from noisewatch.cli.opening import open_for_change
+
+    with open_for_change(data, config, station) as (store, found):
+        time = TimeOptions(
+            find_zone(timezone) if timezone else found.zone, date_order, encoding=encoding
+        )
+        options = WeatherOptions(time, column_choices(column), wind_unit, rain, stamp)
+        observations, understood = read_weather(path, options)
+        span_ms = int(observations["start_ms"][0]), int(observations["time_ms"][-1])
+        with store.writing():
+            stored.replace_table(store, found.key, path.stem, span_ms, observations)
+    say(
+        f"{len(observations)} rows, {' to '.join(to_text(ms, found.zone) for ms in span_ms)}:"
+        f" {understood}."
+    )
 
 
 def _learn(store: "Store", station: "Station", wanted: bool) -> None:

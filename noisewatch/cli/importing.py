@@ -15,6 +15,7 @@ from noisewatch.cli.options import (
     ResponseOption,
     SiteConfigOption,
     StationOption,
+    column_choices,
 )
 
 
@@ -77,7 +78,7 @@ def import_files(
         files,
         AudioHints(full_scale_db, start, channel, response_file, tagger),
         LogHints(
-            column or [],
+            column_choices(column),
             interval,
             stamp,
             date_order,

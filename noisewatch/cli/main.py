@@ -11,22 +11,27 @@ import typer
 from noisecore.errors import NoisewatchError
 from noisewatch.cli import (
     aggregator,
+    assess,
+    calc,
     demo,
     events,
     feeds,
     importing,
     levels,
+    long_term,
     measure,
+    predict,
     station,
     status,
     tagger,
     transport,
     upkeep,
+    validity,
 )
 from noisewatch.cli.output import say
 
 #: Optional libraries, and the extra that brings each.
-_EXTRAS = {"polars": "aggregator", "onnxruntime": "tagger"}
+_EXTRAS = {"holidays": "aggregator", "polars": "aggregator", "onnxruntime": "tagger"}
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -47,6 +52,14 @@ app.command()(events.learn)
 app.add_typer(feeds.app, name="feed")
 app.command()(transport.rail)
 app.command()(transport.airport)
+for command in (
+    *(assess.assess, assess.comply, assess.limits, assess.differential),
+    *(long_term.indices, long_term.uncertainty, long_term.rating, long_term.annoyance),
+    *(validity.mask, validity.exclusions, validity.calibration),
+):
+    app.command()(command)
+app.add_typer(predict.app, name="predict")
+app.command(context_settings={"ignore_unknown_options": True})(calc.calc)
 app.command()(upkeep.rebuild)
 app.command()(status.status)
 app.command()(status.log)

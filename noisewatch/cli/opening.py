@@ -7,11 +7,17 @@ from pathlib import Path
 
 from aggregator import derive
 from aggregator.config import AggregatorConfig
+from aggregator.indicators.calendar import By
+from aggregator.indicators.levels import LevelsQuery, data_range, levels, site_calendar
+from aggregator.indicators.schemes import Scheme
 from aggregator.store import stations
 from aggregator.store.database import Store
 from aggregator.store.log import Signature
 from aggregator.store.stations import Station
+from aggregator.validity.calibration import certificate_warnings
 from noisecore.config import load
+from noisecore.errors import InputError
+from noisewatch.cli.levels import warn_of_flags
 from noisewatch.cli.options import user_name
 from noisewatch.cli.output import warn
 from noisewatch.cli.progress import progress_line
@@ -51,6 +57,33 @@ def open_station(
         if site and site.derivation != station.site.derivation:
             warn(f"the stored results follow other settings than {config}; `rebuild` with it")
         yield store, station.at(site)
+
+
+@contextmanager
+def open_range(
+    data: Path | None,
+    config: Path | None,
+    station_id: str,
+    first: str | None,
+    last: str | None,
+    scheme: Scheme | None = None,
+) -> Iterator[tuple[Store, Station, tuple[int, int]]]:
+    """As `open_station`, in one unchanging view, with the range that `--from` and `--to` give."""
+    with open_station(data, config, station_id) as (store, station), store.reading():
+        span_ms = data_range(
+            store, station, *site_calendar(station, scheme).parse_range(first, last)
+        )
+        if span_ms is None:
+            raise InputError(f"{station_id} has no data in this range; `status` shows what it has")
+        yield store, station, span_ms
+
+
+def caution(store: Store, station: Station, span_ms: tuple[int, int]) -> None:
+    """Warn of what a reader of any result over this range must know."""
+    [row] = levels(store, station, LevelsQuery(By.TOTAL, *span_ms))
+    warn_of_flags([row])
+    for text in certificate_warnings(station.site, row["end"].date()):
+        warn(text)
 
 
 def refresh(store: Store, station: Station) -> None:

@@ -8,11 +8,33 @@ from typing import Annotated
 
 import typer
 
+from aggregator.tables.dates import DateOrder
+from noisecore.errors import InputError
+
 
 def finite(value: float | None) -> float | None:
     if value is not None and not math.isfinite(value):
         raise typer.BadParameter("must be a number")
     return value
+
+
+def numbers(text: str, option: str, counts: tuple[int, ...] = ()) -> list[float]:
+    """A list with commas, of one of these lengths."""
+    try:
+        values = [float(part) for part in text.split(",")]
+    except ValueError:
+        values = [math.nan]
+    if not math.isfinite(sum(values)) or (counts and len(values) not in counts):
+        wanted = " or ".join(map(str, counts)) or "some"
+        raise InputError(f"{option} takes {wanted} numbers, with commas between and decimal points")
+    return values
+
+
+def column_choices(texts: list[str] | None) -> dict[str, str]:
+    pairs = [text.partition("=") for text in texts or ()]
+    if not all(equals for _, equals, _ in pairs):
+        raise InputError("--column takes WHAT=NAME, as in --column 'time=Start time'")
+    return {what.strip().lower(): name for what, _, name in pairs}
 
 
 def user_name() -> str:
@@ -65,3 +87,14 @@ CoverageOption = Annotated[
     ),
 ]
 AuthorOption = Annotated[str | None, typer.Option(help="Who decides. Default: the user.")]
+ColumnsOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar="WHAT=NAME", help="The column, by name or number, for this. Repeatable."),
+]
+DateOrderOption = Annotated[
+    DateOrder | None, typer.Option(help="Whether day, month or year comes first in the file.")
+]
+ZoneOption = Annotated[
+    str | None, typer.Option(help="Of the file's times. Default: the station's.")
+]
+EncodingOption = Annotated[str | None, typer.Option(help="Of the file, such as utf-16 or cp1250.")]

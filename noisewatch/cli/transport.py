@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from aggregator.indicators.calendar import Calendar
 from noisewatch.cli.options import (
     CoverageOption,
     DataOption,
@@ -29,17 +28,15 @@ def rail(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """The trains' LAeq,TR for each day and night (DM 16/3/1998, annex C)."""
-    from aggregator.indicators.levels import data_range
     from aggregator.indicators.rail import COLUMNS, rail_rows
     from aggregator.indicators.schemes import REFERENCE
-    from noisewatch.cli.opening import open_station
+    from noisewatch.cli.opening import caution, open_range
 
-    with open_station(data, config, station) as (store, found), store.reading():
-        span_ms = data_range(
-            store, found, *Calendar(found.zone, REFERENCE).parse_range(first, last)
+    with open_range(data, config, station, first, last, REFERENCE) as (store, found, span_ms):
+        print_rows(
+            rail_rows(store, found, *span_ms, found.site.minimum(min_coverage)), COLUMNS, output
         )
-        minimum = found.site.minimum(min_coverage)
-        print_rows(rail_rows(store, found, *span_ms, minimum) if span_ms else [], COLUMNS, output)
+        caution(store, found, span_ms)
 
 
 def airport(
@@ -54,14 +51,14 @@ def airport(
 ) -> None:
     """The aircraft's LVAj and LVA (DM 31/10/1997)."""
     from aggregator.indicators import airport as indicators
-    from aggregator.indicators.levels import data_range
-    from noisewatch.cli.opening import open_station
+    from noisewatch.cli.opening import caution, open_range
 
-    with open_station(data, config, station) as (store, found), store.reading():
-        calendar = Calendar(found.zone, indicators.CALENDAR_DAY)
-        span_ms = data_range(store, found, *calendar.parse_range(first, last))
-        minimum = found.site.minimum(min_coverage)
-        days = list(indicators.airport_days(store, found, *span_ms, minimum)) if span_ms else []
+    scheme = indicators.CALENDAR_DAY
+    with open_range(data, config, station, first, last, scheme) as (store, found, span_ms):
+        days = list(
+            indicators.airport_days(store, found, *span_ms, found.site.minimum(min_coverage))
+        )
+        caution(store, found, span_ms)
     if by is Span.day:
         print_rows(days, indicators.DAY_COLUMNS, output)
     else:

@@ -7,11 +7,11 @@ from datetime import date, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from aggregator.config import Site
 from aggregator.feeds.adsb import Sightings
 from aggregator.importers.commit import Staging
 from aggregator.indicators.calendar import Calendar
 from aggregator.indicators.schemes import SCHEMES
+from aggregator.site import Site
 from aggregator.store import blocks, stations
 from aggregator.store.database import Store
 from aggregator.store.feeds import Due, replace_timetable

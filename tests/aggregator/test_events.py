@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aggregator import derive
-from aggregator.config import EventRules, Site
 from aggregator.events import learning
 from aggregator.events.labels import label
 from aggregator.indicators.choices import Source
 from aggregator.indicators.rail import laeq_tr
+from aggregator.site import EventRules, Site
 from aggregator.store import stations
 from aggregator.store.database import Store
 from aggregator.store.log import Signature

@@ -7,10 +7,10 @@ from functools import partial
 
 import pytest
 
-from aggregator.config import Site
 from aggregator.feeds.geometry import Origin
 from aggregator.feeds.gtfs import read_gtfs
 from aggregator.feeds.passage_list import read_passages
+from aggregator.site import Site
 from aggregator.store import feeds, stations
 from aggregator.store.database import Store
 from aggregator.tables.time_columns import TimeOptions
@@ -105,7 +105,8 @@ GTFS = {
     "coach,8:00:00,8:00:00,A,1\ncoach,9:00:00,9:00:00,C,2\nfar,8:00:00,8:00:00,X,1\n"
     "far,9:00:00,9:00:00,Y,2\nshuttle,0:00:00,0:00:00,B,1\nshuttle,0:10:00,0:10:00,A,2\n"
     "bend,9:00:00,9:00:00,A,1\nbend,9:30:00,9:30:00,X,2",
-    "shapes": "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence\ns,44.9,9,1\ns,45,9.5,3\ns,45,9,2",
+    "shapes": "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence\n"
+    "s,44.9,9,1\ns,45,9.5,3\ns,45,9,2",
     "calendar": "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,"
     "end_date\nsat,0,0,0,0,0,1,0,20250315,20250329",
     "calendar_dates": "service_id,date,exception_type\nsat,20250322,2\nextra,20250330,1",

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from aggregator.indicators.lden import lden
+from aggregator.formulas.long_term import lden
 from aggregator.indicators.schemes import SCHEMES, find_scheme
 from noisecore.columns import LAF_TENTHS
 from noisecore.errors import InputError

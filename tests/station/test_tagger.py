@@ -9,6 +9,7 @@ import soundfile
 
 from noisecore.columns import TAGS
 from station.tagger.front_end import patch
+from station.tagger.model import Model
 from station.tagger.tagging import GuardedModel
 from tests.support import cli
 from tests.support.data import PASCAL_DB, noise, stored, wav, write_config
@@ -17,21 +18,24 @@ from tests.support.servers import free_port, service
 AUDIO = ("--full-scale-db", PASCAL_DB, "--start", "2025-06-02T10:00")
 
 
-@pytest.mark.parametrize(
-    ("clip", "source", "tag"),
-    [("train/2-122066-A", "train", "train"), ("other/1-54084-A", "other", "sirens")],
-)
-def test_a_real_clip_is_recognised_and_the_evidence_shown(
-    tmp_path, shared_data, yamnet, clip, source, tag
-):
-    samples, rate_hz = soundfile.read(shared_data / f"audio/{clip}.ogg")
+def test_real_trains_score_higher_as_trains_than_real_cars_and_buses(shared_data, yamnet):
+    model, scores = Model(yamnet), {"train": [], "road": []}
+    for label, own in scores.items():
+        for path in (shared_data / "audio" / label).iterdir():
+            samples, rate_hz = soundfile.read(path)
+            own.append(model.scores(patch(samples[2 * rate_hz : 3 * rate_hz], rate_hz))[0])
+    assert np.greater.outer(scores["train"], scores["road"]).mean() > 0.9
+
+
+def test_a_real_siren_is_recognised_and_the_evidence_shown(tmp_path, shared_data, yamnet):
+    samples, rate_hz = soundfile.read(shared_data / "audio/other/1-54084-A.ogg")
     sound = np.pad(samples[: 5 * rate_hz], 10 * rate_hz) + noise(40, 25, rate_hz)
     where = ("--station", "s", "--data", tmp_path)
     cli.succeed(
         "import", wav(tmp_path / "a.wav", sound, rate_hz), *where, *AUDIO, "--tagger", yamnet
     )
     [event] = cli.rows("events", *where)
-    assert (event["source"], f"tagger: {tag}" in event["evidence"]) == (source, True)
+    assert (event["source"], "tagger: sirens" in event["evidence"]) == ("other", True)
 
 
 @pytest.mark.parametrize("works", [True, False])

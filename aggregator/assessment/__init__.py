@@ -1,0 +1,1 @@
+"""Judging a station's data: penalties, limits, uncertainty and annoyance."""

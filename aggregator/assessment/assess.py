@@ -1,0 +1,242 @@
+"""Each day and night: its level, its penalties with their evidence, and a verdict."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from aggregator.assessment.budget import UNKNOWN_SPREAD_DB, calibration_db
+from aggregator.assessment.impulses import Impulses
+from aggregator.assessment.limits import Basis, Limit
+from aggregator.assessment.tone_search import ToneSearch, search_tones
+from aggregator.formulas import penalties
+from aggregator.formulas.tones import LOW_FREQUENCY_HZ
+from aggregator.formulas.uncertainty import expanded_uncertainty, sampling_uncertainty, verdict
+from aggregator.indicators.calendar import Calendar
+from aggregator.indicators.choices import Source
+from aggregator.indicators.levels import weather_status
+from aggregator.indicators.minutes import Minutes, band_levels, exposure_of
+from aggregator.indicators.periods import periods_of
+from aggregator.indicators.schemes import REFERENCE, REFERENCE_PERIODS
+from aggregator.site import Site
+from aggregator.store import details
+from aggregator.store.database import Store
+from aggregator.store.stations import Station
+from aggregator.validity import calibration
+from aggregator.validity.calibration import Cycle
+from aggregator.validity.reasons import REASONS
+from noisecore.arrays import Floats
+from noisecore.decibels import energy_mean, energy_sum, mean_level
+from noisecore.flags import Flag, flag_names
+from noisecore.times import HOUR_MS, MINUTE_MS, to_datetime
+
+COLUMNS = (
+    *("start", "end", "period", "LAeq", "KI", "KT", "KB", "LV", "impulses", "impulses_in_an_hour"),
+    *(
+        "tones_hz",
+        "tone_s",
+        "suspected_tones_hz",
+        "limit",
+        "limit_name",
+        "compared",
+        "U",
+        "verdict",
+    ),
+    *("LCeq_minus_LAeq", "LZeq_low", "seconds", "coverage", "excluded_s", "overload_s", "weather"),
+    *("flags", "note"),
+)
+_LOW_BANDS = 8
+
+
+@dataclass(frozen=True)
+class AssessQuery:
+    start_ms: int
+    end_ms: int
+    min_coverage: float
+    limit: Limit | None = None
+    #: How long the noise was present by day, if the correction for partial time is to apply.
+    present_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Assessment:
+    #: `COLUMNS`.
+    row: dict[str, Any]
+    impulses: Impulses
+    tones: ToneSearch
+
+
+@dataclass(frozen=True)
+class _Period:
+    name: str
+    start: datetime
+    length_ms: int
+    totals: np.void
+    minutes: Minutes
+    impulses: Impulses
+    tones: ToneSearch
+
+
+def period_limit(site: Site) -> Limit | None:
+    """The first of the site's limits that has a value for the day or the night."""
+    bases = Basis.PERIOD, Basis.WEEK, Basis.LONG_TERM
+    return next((limit for limit in site.applied_limits if limit.basis in bases), None)
+
+
+def assess(store: Store, station: Station, query: AssessQuery) -> Iterator[Assessment]:
+    span_ms, cycles = (query.start_ms, query.end_ms), calibration.cycles(store, station)
+    periods = periods_of(store, station, Calendar(station.zone, REFERENCE), *span_ms)
+    for day, kind in np.argwhere(periods.within_ms > 0).tolist():
+        start_ms, length_ms = int(periods.start_ms[day, kind]), int(periods.length_ms[day, kind])
+        first_ms, last_ms = np.clip([start_ms, start_ms + length_ms], *span_ms).tolist()
+        minutes = details.minutes(store, station.key, first_ms - first_ms % MINUTE_MS, last_ms)
+        period = _Period(
+            REFERENCE_PERIODS[kind],
+            to_datetime(start_ms, station.zone),
+            length_ms,
+            periods.totals[day, kind],
+            minutes,
+            details.impulses(store, station.key, first_ms, last_ms),
+            search_tones(minutes, start_ms, station.site.rating),
+        )
+        row = _measured(period) | {"end": to_datetime(start_ms + length_ms, station.zone)}
+        row |= _penalties(period, station.site, query)
+        row |= _judged(period, row, station.site, query, cycles, (first_ms, last_ms))
+        row["note"] = "; ".join(_notes(period, row, station.site, query))
+        yield Assessment(row, period.impulses, period.tones)
+
+
+def _measured(period: _Period) -> dict[str, Any]:
+    totals, minutes = period.totals, period.minutes
+    c_db, a_db = (
+        mean_level(minutes[name].sum(dtype=float), 1) for name in ("c_exposure", "c_a_exposure")
+    )
+    low_db = energy_mean(band_levels(minutes["leq"][:, :_LOW_BANDS]), minutes["valid_ms"][:, None])
+    return {
+        "start": period.start,
+        "period": period.name,
+        "LAeq": float(mean_level(totals["exposure"], totals["valid_ms"])),
+        "LCeq_minus_LAeq": float(c_db - a_db),
+        "LZeq_low": float(energy_sum(low_db)),
+        "seconds": float(totals["valid_ms"] / 1000),
+        "coverage": float(totals["valid_ms"] / period.length_ms),
+        "excluded_s": float(sum(totals[f"excluded_{reason}_ms"] for reason in REASONS) / 1000),
+        "overload_s": float(totals["overload_ms"] / 1000),
+        "weather": weather_status(totals),
+        "flags": " ".join(flag_names(int(totals["flags"]) & ~int(Flag.INCOMPLETE))),
+    }
+
+
+def is_infrastructure(site: Site, limit: Limit | None) -> bool:
+    return site.infrastructure or (limit is not None and limit.source is not Source.TOTAL)
+
+
+def _penalties(period: _Period, site: Site, query: AssessQuery) -> dict[str, Any]:
+    """None for what the records cannot show."""
+    rules, is_night, is_exempt = (
+        site.rating,
+        period.name == "night",
+        is_infrastructure(site, query.limit),
+    )
+    seeks_impulses, seeks_tones = period.minutes["searched_ms"].any(), period.tones.searched_s > 0
+    in_an_hour = penalties.most_in_an_hour((period.impulses["time_ms"] / 1000).tolist())
+    earning = [tone for tone in period.tones.tones if tone.penalised_s]
+    found = {
+        "KI": (
+            seeks_impulses,
+            in_an_hour >= (rules.impulses_by_night if is_night else rules.impulses_by_day),
+        ),
+        "KT": (seeks_tones, bool(earning)),
+        "KB": (seeks_tones, is_night and any(tone.band_hz <= LOW_FREQUENCY_HZ for tone in earning)),
+    }
+    named = {
+        suspected: [tone for tone in period.tones.tones if tone.suspected is suspected]
+        for suspected in (False, True)
+    }
+    return {
+        **{
+            name: 0.0 if is_exempt else rules.penalty_db * applies if is_known else None
+            for name, (is_known, applies) in found.items()
+        },
+        "impulses": len(period.impulses) if seeks_impulses else None,
+        "impulses_in_an_hour": in_an_hour if seeks_impulses else None,
+        "tones_hz": " ".join(tone.name for tone in named[False]) if seeks_tones else None,
+        "tone_s": max((tone.present_s for tone in named[False]), default=0.0)
+        if seeks_tones
+        else None,
+        "suspected_tones_hz": " ".join(tone.name for tone in named[True]) if seeks_tones else None,
+    }
+
+
+def _judged(
+    period: _Period,
+    row: dict[str, Any],
+    site: Site,
+    query: AssessQuery,
+    cycles: Sequence[Cycle],
+    span_ms: tuple[int, int],
+) -> dict[str, Any]:
+    corrected_db = compared_db = row["LAeq"] + sum(row[name] or 0 for name in ("KI", "KT", "KB"))
+    if query.present_s is not None and period.name == "day":
+        corrected_db = compared_db = corrected_db + penalties.partial_time_db(query.present_s)
+    limit, totals, coverage = query.limit, period.totals, row["coverage"]
+    exposure = exposure_of(period.minutes)
+    if (
+        limit
+        and limit.source is not Source.TOTAL
+        and (totals["separable_ms"] or limit.source is not Source.RESIDUAL)
+    ):
+        coverage, exposure = (
+            totals["separable_ms"] / period.length_ms,
+            period.minutes[f"exposure_{limit.source}"],
+        )
+        own_db = float(mean_level(totals[f"exposure_{limit.source}"], totals["separable_ms"]))
+        compared_db = -np.inf if coverage and np.isnan(own_db) else own_db
+    parts_db = calibration_db(cycles, *span_ms), _unmeasured_db(period.minutes, exposure, coverage)
+    expanded_db = expanded_uncertainty([site.uncertainty.instrument_db, *parts_db])
+    limit_db = (limit.day_db if period.name == "day" else limit.night_db) if limit else None
+    is_usable = coverage >= query.min_coverage - 1e-9 and "uncalibrated" not in row["flags"]
+    judged_db = compared_db if is_usable else np.nan
+    return {
+        "LV": penalties.round_to_half(corrected_db),
+        "compared": penalties.round_to_half(compared_db),
+        "U": expanded_db if coverage else np.nan,
+        "limit": limit_db,
+        "limit_name": limit and limit.name,
+        "verdict": None if limit_db is None else str(verdict(judged_db, limit_db, expanded_db)),
+    }
+
+
+def _unmeasured_db(minutes: Minutes, exposure: Floats, coverage: float) -> float:
+    """From how the period's own hours differ."""
+    if not exposure.any():
+        return 0.0
+    shares = minutes["valid_ms"] / minutes["valid_ms"].sum(dtype=np.float64)
+    hours = minutes["start_ms"] // HOUR_MS
+    if len(np.unique(hours)) < 3:
+        return float(UNKNOWN_SPREAD_DB * np.sqrt(max(1 - coverage, 0)))
+    return sampling_uncertainty(exposure / exposure.sum(dtype=np.float64) - shares, hours, coverage)
+
+
+def _notes(period: _Period, row: dict[str, Any], site: Site, query: AssessQuery) -> Iterator[str]:
+    if not row["seconds"]:
+        yield "no valid data"
+        return
+    limit = query.limit
+    notes = {
+        "transport infrastructure: no K is added": is_infrastructure(site, limit),
+        "KI not assessed: it needs LAImax, LASmax and LAF every 125 ms": row["KI"] is None,
+        "KT and KB not assessed: they need one-third-octave minima": row["KT"] is None,
+        "low frequencies need an assessment of their own": (
+            row["LCeq_minus_LAeq"] >= site.rating.low_frequency_db
+        ),
+        f"coverage under {query.min_coverage:.0%}": row["coverage"] < query.min_coverage - 1e-9,
+        "corrected for partial time": query.present_s is not None and period.name == "day",
+        "no limit is set": limit is None,
+        "this limit binds over a longer time: see `comply`": bool(
+            limit and limit.basis != Basis.PERIOD
+        ),
+    }
+    yield from (text for text, holds in notes.items() if holds)

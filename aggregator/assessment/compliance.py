@@ -1,0 +1,206 @@
+"""Each limit against what it really limits: a period, a week, an hour, or the long term."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from aggregator.assessment.assess import AssessQuery, assess
+from aggregator.assessment.budget import Budget, calibration_db, lden_weights, long_term_budget
+from aggregator.assessment.limits import Basis, Limit
+from aggregator.formulas.long_term import lden
+from aggregator.formulas.penalties import round_to_half
+from aggregator.formulas.uncertainty import Verdict, verdict
+from aggregator.indicators import airport
+from aggregator.indicators.calendar import By, Calendar
+from aggregator.indicators.choices import Source
+from aggregator.indicators.levels import LevelsQuery, levels, site_calendar
+from aggregator.indicators.periods import Periods, periods_of
+from aggregator.indicators.schemes import REFERENCE, REFERENCE_PERIODS
+from aggregator.store.database import Store
+from aggregator.store.stations import Station
+from aggregator.validity import calibration
+from noisecore.arrays import Floats
+from noisecore.flags import Flag
+from noisecore.times import to_datetime, to_ms
+
+COLUMNS = (
+    "limit_name",
+    "basis",
+    "source",
+    "start",
+    "indicator",
+    "level",
+    "U",
+    "limit",
+    "verdict",
+    "note",
+)
+#: Lden is an annual value, and a shorter range gets no verdict on it.
+_YEAR_DAYS = 360
+
+
+@dataclass(frozen=True)
+class LongTerm:
+    level_db: float
+    budget: Budget
+    coverage: float
+
+
+class Judge:
+    """Of one station over one range."""
+
+    def __init__(
+        self, store: Store, station: Station, start_ms: int, end_ms: int, min_coverage: float
+    ) -> None:
+        self._store = store
+        self._station = station
+        self._span_ms = start_ms, end_ms
+        self._minimum = min_coverage
+        self._cycles = calibration.cycles(store, station)
+        self._periods: dict[Calendar, Periods] = {}
+
+    def periods(self, calendar: Calendar) -> Periods:
+        if calendar not in self._periods:
+            self._periods[calendar] = periods_of(
+                self._store, self._station, calendar, *self._span_ms
+            )
+        return self._periods[calendar]
+
+    def long_term(self, source: Source = Source.TOTAL) -> dict[str, LongTerm]:
+        """Lden and Lnight, with the facade correction where it applies."""
+        calendar, site = site_calendar(self._station), self._station.site
+        periods = self.periods(calendar).of_road_or(source)
+        day_db, evening_db, night_db = periods.pooled_db(self._minimum)
+        found = {
+            "Lden": (
+                lden(day_db, evening_db, night_db, calendar.scheme.hours),
+                lden_weights(calendar.scheme),
+            ),
+            "Lnight": (night_db, np.array([0.0, 0, 1])),
+        }
+        counted_ms = periods.valid_ms * periods.counts(self._minimum)
+        return {
+            name: LongTerm(
+                float(level_db) + site.facade_correction_db,
+                self._budget(periods, weights),
+                counted_ms[:, weights > 0].sum() / max(periods.within_ms[:, weights > 0].sum(), 1),
+            )
+            for name, (level_db, weights) in found.items()
+        }
+
+    def verdicts(self, limit: Limit) -> Iterator[dict[str, Any]]:
+        rows = {
+            Basis.PERIOD: self._by_period,
+            Basis.WEEK: self._pooled,
+            Basis.LONG_TERM: self._pooled,
+            Basis.HOUR: self._by_hour,
+            Basis.LDEN: self._by_lden,
+            Basis.LVA: self._by_lva,
+        }[limit.basis](limit)
+        about = {"limit_name": limit.name, "basis": str(limit.basis), "source": str(limit.source)}
+        return (about | row for row in rows if row["limit"] is not None)
+
+    def _by_period(self, limit: Limit) -> Iterator[dict[str, Any]]:
+        for found in assess(
+            self._store, self._station, AssessQuery(*self._span_ms, self._minimum, limit)
+        ):
+            row = found.row
+            kept = {name: row[name] for name in ("start", "U", "limit", "verdict", "note")}
+            yield kept | {"indicator": row["period"], "level": row["compared"]}
+
+    def _pooled(self, limit: Limit) -> Iterator[dict[str, Any]]:
+        """Weeks are runs of seven days from the start of the range."""
+        whole = self.periods(Calendar(self._station.zone, REFERENCE)).of_road_or(limit.source)
+        is_weekly = limit.basis is Basis.WEEK
+        size = 7 if is_weekly else len(whole.start_ms)
+        needed = self._station.site.rating.valid_days_a_week if is_weekly else 1
+        for first in range(0, len(whole.start_ms), size):
+            periods = whole[first : first + size]
+            valid, levels_db = (
+                periods.counts(self._minimum).sum(axis=0),
+                periods.pooled_db(self._minimum),
+            )
+            for kind, limit_db in enumerate((limit.day_db, limit.night_db)):
+                name, expanded_db = (
+                    REFERENCE_PERIODS[kind],
+                    self._budget(periods, np.eye(2)[kind]).expanded_db,
+                )
+                row = self._row(
+                    periods, name, levels_db[kind], expanded_db, limit_db, valid[kind] >= needed
+                )
+                yield row | {"note": f"valid {name}s: {valid[kind]}"}
+
+    def _by_hour(self, limit: Limit) -> Iterator[dict[str, Any]]:
+        """Only the loudest hour of each day and night is listed."""
+        query = LevelsQuery(By.HOUR, *self._span_ms, source=limit.source)
+        periods = self.periods(Calendar(self._station.zone, REFERENCE))
+        loudest: dict[int, dict[str, Any]] = {}
+        for hour in levels(self._store, self._station, query):
+            if hour["coverage"] >= self._minimum and np.isfinite(hour["LAeq"]):
+                place = (
+                    int(np.searchsorted(periods.start_ms.ravel(), to_ms(hour["start"]), "right"))
+                    - 1
+                )
+                loudest[place] = max(loudest.get(place, hour), hour, key=lambda row: row["LAeq"])
+        for place, hour in loudest.items():
+            name, limit_db = (
+                f"{REFERENCE_PERIODS[place % 2]} hour",
+                (limit.day_db, limit.night_db)[place % 2],
+            )
+            day = periods[place // 2 : place // 2 + 1]
+            row = self._row(day, name, hour["LAeq"], self._chain_db(), limit_db, True)
+            yield row | {"start": hour["start"], "note": "the loudest hour of its period"}
+
+    def _by_lden(self, limit: Limit) -> Iterator[dict[str, Any]]:
+        periods, site = self.periods(site_calendar(self._station)), self._station.site
+        is_year = len(periods.start_ms) >= _YEAR_DAYS
+        results = self.long_term(limit.source).items()
+        for (name, result), limit_db in zip(results, (limit.day_db, limit.night_db), strict=True):
+            row = self._row(
+                periods, name, result.level_db, result.budget.expanded_db, limit_db, is_year
+            )
+            notes = [f"facade correction {site.facade_correction_db:g} dB"]
+            notes += [] if is_year else ["it needs a whole year as the range"]
+            yield row | {"level": result.level_db, "note": "; ".join(notes)}
+
+    def _by_lva(self, limit: Limit) -> Iterator[dict[str, Any]]:
+        days = list(airport.airport_days(self._store, self._station, *self._span_ms, self._minimum))
+        periods = self.periods(site_calendar(self._station))
+        for year in sorted({day["date"].year for day in days if day["coverage"] > 0.5}) or [
+            days[0]["date"].year
+        ]:
+            found = airport.lva(days, year)
+            row = self._row(periods, "LVA", found["LVA"], self._chain_db(), limit.day_db, True)
+            yield row | {"note": f"{year}: {found['note'] or 'weeks from ' + found['weeks']}"}
+
+    def _budget(self, periods: Periods, weights: Floats) -> Budget:
+        rules = self._station.site.uncertainty
+        return long_term_budget(periods, weights, self._minimum, rules, self._cycles)
+
+    def _chain_db(self) -> float:
+        drift_db = calibration_db(self._cycles, *self._span_ms)
+        return Budget(self._station.site.uncertainty.instrument_db, drift_db, 0).expanded_db
+
+    def _row(
+        self,
+        periods: Periods,
+        indicator: str,
+        level_db: float,
+        expanded_db: float,
+        limit_db: float | None,
+        is_enough: bool,
+    ) -> dict[str, Any]:
+        is_enough = is_enough and not (periods.totals["flags"] & Flag.UNCALIBRATED).any()
+        said = Verdict.NO_DATA
+        if is_enough and limit_db is not None:
+            said = verdict(level_db, limit_db, 0 if level_db == -np.inf else expanded_db)
+        return {
+            "start": to_datetime(periods.start_ms[0, 0], self._station.zone),
+            "indicator": indicator,
+            "level": round_to_half(level_db),
+            "U": expanded_db,
+            "limit": limit_db,
+            "verdict": str(said),
+        }

@@ -1,0 +1,1 @@
+"""Weather, from MQTT or a table, and the time that it spoils."""
