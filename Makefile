@@ -2,7 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 TEST_PACKAGES = libportaudio2 libasound2-plugins mosquitto pulseaudio pulseaudio-utils \
-	alsa-utils openssl systemd shellcheck
+	alsa-utils openssl systemd shellcheck influxdb victoria-metrics chromium poppler-utils \
+	nodejs
 
 .PHONY: demo test lint drill
 

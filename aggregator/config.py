@@ -1,6 +1,7 @@
 """The aggregator's tables of the configuration file."""
 
 from pathlib import Path
+from typing import Literal
 
 from pydantic import Field
 
@@ -16,9 +17,22 @@ class AggregatorTable(Table):
     embedded_broker: bool = False
 
 
+class InfluxTable(Table):
+    url: str = Field(pattern=r"^https?://[^\s@]+$")
+    #: On InfluxDB 2, the bucket.
+    database: str = Field(min_length=1)
+    org: str = "noisewatch"
+    #: For InfluxDB 1, whose password is then the secret.
+    username: str | None = None
+    #: Holds the token or the password. Default: the variable NOISEWATCH_INFLUXDB_TOKEN.
+    token_file: ConfigPath | None = None
+    spectra: Literal["minute", "second"] = "minute"
+
+
 class AggregatorConfig(Table):
     aggregator: AggregatorTable = Field(default_factory=AggregatorTable)
     mqtt: MqttTable = Field(default_factory=MqttTable)
+    influxdb: InfluxTable | None = None
     site: Site | None = None
     sites: dict[StationId, Site] = Field(default_factory=dict)
 

@@ -49,6 +49,10 @@ def refresh_some(store: Store, station: Station) -> int:
         rollups.replace(store, station.key, run, analysis.differences(edges_ms), unfiltered=True)
         details.replace(store, station.key, run, analysis.minutes(), analysis.impulses)
         events.replace(store, station.key, run, analysis.events, analysis.remarks)
+        store.db.executemany(
+            "INSERT OR REPLACE INTO unmirrored VALUES (NULL, ?, ?)",
+            ((station.key, slot) for slot in run),
+        )
     return len(stale)
 
 

@@ -158,3 +158,33 @@ CREATE TABLE events (
     remarks TEXT NOT NULL,
     PRIMARY KEY (station, slot)
 );
+
+-- Slots that have been derived since they were last copied to InfluxDB. Deriving a slot again gives
+-- it a new serial, so the mirror can tell whether what it copied is still the latest.
+CREATE TABLE unmirrored (
+    serial INTEGER PRIMARY KEY AUTOINCREMENT,
+    station INTEGER NOT NULL,
+    slot INTEGER NOT NULL,
+    UNIQUE (station, slot)
+);
+
+-- What the mirror and the scheduler remember between runs, as JSON.
+CREATE TABLE progress (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
+
+CREATE TABLE alerts (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    -- Empty for one about the aggregator itself.
+    station_id TEXT NOT NULL,
+    subject TEXT NOT NULL,
+    message TEXT NOT NULL,
+    raised_ms INTEGER NOT NULL,
+    cleared_ms INTEGER
+);
+CREATE INDEX alerts_open ON alerts (cleared_ms);
+
+-- Notices of alerts that a destination has yet to take.
+CREATE TABLE outbox (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    destination TEXT NOT NULL,
+    notice TEXT NOT NULL
+);

@@ -1,0 +1,1 @@
+"""The copy in InfluxDB, from which Grafana draws."""
