@@ -1,0 +1,7 @@
+apiVersion: 1
+providers:
+  - name: noisewatch
+    folder: noisewatch
+    type: file
+    options:
+      path: /etc/grafana/noisewatch
