@@ -8,7 +8,7 @@ from aggregator.mirror.ledger import Scope, Span
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS
 from aggregator.store.stations import Station
-from noisecore.times import DAY_MS
+from noisecore.times import DAY_MS, HOUR_MS
 
 # A live station's latest slots are derived again whenever it sends.
 _LIVE_SLOTS = 6
@@ -53,7 +53,10 @@ def count(store: Store) -> int:
 
 
 def held_slots(store: Store, station: Station) -> list[int]:
-    sql = "SELECT slot FROM rollups WHERE station = ? AND unfiltered = 0"
+    sql = (
+        "SELECT slot FROM rollups WHERE station = ?1 AND unfiltered = 0"
+        f" UNION SELECT time_ms / {SLOT_MS} FROM weather WHERE station = ?1"
+    )
     return [slot for (slot,) in store.db.execute(sql, (station.key,))]
 
 
@@ -63,15 +66,15 @@ def add(store: Store, station: Station, slots: Iterable[int]) -> None:
         store.db.executemany("INSERT OR IGNORE INTO unmirrored VALUES (NULL, ?, ?)", rows)
 
 
-def dependents(station: Station, slots: Iterable[int]) -> set[Scope]:
+def dependents(station: Station, slot: int) -> set[Scope]:
     calendar, scopes = site_calendar(station), set()
-    for slot in slots:
-        for instant_ms in (slot * SLOT_MS, (slot + 1) * SLOT_MS - 1):
-            day = calendar.day_of(instant_ms)
-            # An hour, period or day that holds the instant began between these two.
-            for utc_day in range(calendar.day_start(day) // DAY_MS, instant_ms // DAY_MS + 1):
-                scopes.add(Scope(station.id, Span.DAY, utc_day))
-            scopes.add(Scope(station.id, Span.YEAR, day.year))
+    for instant_ms in (slot * SLOT_MS, (slot + 1) * SLOT_MS - 1):
+        day = calendar.day_of(instant_ms)
+        # An hour, period or day that holds the instant began between these two.
+        first_ms = min(calendar.day_start(day), instant_ms - HOUR_MS)
+        for utc_day in range(first_ms // DAY_MS, instant_ms // DAY_MS + 1):
+            scopes.add(Scope(station.id, Span.DAY, utc_day))
+        scopes.add(Scope(station.id, Span.YEAR, day.year))
     return scopes
 
 

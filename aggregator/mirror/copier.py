@@ -17,7 +17,7 @@ from aggregator.mirror.health_points import health_frame
 from aggregator.mirror.indicator_points import day_frames, year_frames
 from aggregator.mirror.ledger import Ledger, Scope, Span
 from aggregator.mirror.server import Server
-from aggregator.mirror.slot_points import slot_frames
+from aggregator.mirror.slot_points import slot_digest, slot_frames
 from aggregator.store import stations
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 
 # How long indicators wait for more changes. A year takes reading all its rollups.
 _DELAY_MS = {Span.DAY: 2000, Span.YEAR: 20_000}
-_LIVE_DELAY_MS = {Span.DAY: MINUTE_MS, Span.YEAR: HOUR_MS}
+_LIVE_DELAY_MS = {Span.DAY: 5 * MINUTE_MS, Span.YEAR: HOUR_MS}
 _INDICATORS_AT_ONCE, _INDICATORS_SLICE_S = 50, 0.5
 
 
@@ -38,10 +38,13 @@ class Copier:
     def __init__(self, store: Store, ledger: Ledger, server: Server) -> None:
         self.store, self.ledger, self.server = store, ledger, server
         self.slots_copied = self.unreadable = 0
+        # The digests of live slots as they were copied: most are derived again unchanged.
+        self._live: dict[Scope, tuple[int, int]] = {}
 
     def survey(self, now_ms: int) -> None:
         """Notice a server that has lost data and settings that have changed, and send health."""
         self._check_marker(now_ms)
+        self._live = {s: d for s, d in self._live.items() if backlog.is_live(s.number, now_ms)}
         with self.store.reading():
             every = stations.every(self.store)
             health = [health_frame(self.store, station, now_ms) for station in every]
@@ -64,17 +67,24 @@ class Copier:
             owners = {key: stations.by_key(self.store, key) for key in {w.station for w in waiting}}
         if not waiting:
             return False
-        changes, due = [], []
+        changes, due, live = [], [], {}
+        filling = self.ledger.filling
         for _, key, slot in waiting:
-            own = self._changes(owners[key], Scope(owners[key].id, Span.SLOT, slot))
-            delays_ms = _LIVE_DELAY_MS if backlog.is_live(slot, now_ms) else _DELAY_MS
-            for scope in backlog.dependents(owners[key], [slot]):
-                due.append((scope, now_ms + delays_ms[scope.span]))
-            changes += own
+            station, is_live = owners[key], backlog.is_live(slot, now_ms)
+            scope = Scope(station.id, Span.SLOT, slot)
+            with self.store.reading():
+                if is_live:
+                    live[scope] = filling, slot_digest(self.store, station, slot)
+                    if live[scope] == self._live.get(scope):
+                        continue
+                changes += self._changes(station, scope)
+            delays_ms = _LIVE_DELAY_MS if is_live else _DELAY_MS
+            due += [(s, now_ms + delays_ms[s.span]) for s in backlog.dependents(station, slot)]
         self._apply(changes)
         with self.ledger.db:
             for scope, due_ms in due:
                 self.ledger.schedule(scope, due_ms)
+        self._live |= live
         backlog.confirm(self.store, waiting)
         self.slots_copied += len(waiting)
         return True

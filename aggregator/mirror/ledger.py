@@ -61,8 +61,13 @@ class Ledger:
     def put(self, key: str, value: object) -> None:
         self.db.execute("INSERT OR REPLACE INTO notes VALUES (?, ?)", (key, json.dumps(value)))
 
+    @property
+    def filling(self) -> int:
+        """Counts the refills. What was sent before the latest may not be on the server."""
+        return int(self.get("filling", 0))
+
     def sent(self, scope: Scope) -> dict[Series, Footprint]:
-        found, current = {}, self.get("filling", 0)
+        found, current = {}, self.filling
         sql = f"SELECT series, filling, footprint FROM sent WHERE {_IN_SCOPE}"
         for text, filling, blob in self.db.execute(sql, scope):
             measurement, tags = json.loads(text)
@@ -74,13 +79,13 @@ class Ledger:
     def record(self, scope: Scope, series: Series, footprint: Footprint) -> None:
         key = (*scope, json.dumps([series.measurement, dict(series.tags)]))
         if len(footprint.time_ms):
-            row = (*key, self.get("filling", 0), footprint.pack())
+            row = (*key, self.filling, footprint.pack())
             self.db.execute("INSERT OR REPLACE INTO sent VALUES (?, ?, ?, ?, ?, ?)", row)
         else:
             self.db.execute(f"DELETE FROM sent WHERE {_IN_SCOPE} AND series = ?", key)
 
     def doubt_everything(self) -> None:
-        self.put("filling", self.get("filling", 0) + 1)
+        self.put("filling", self.filling + 1)
 
     def numbers(self, station_id: str, span: Span) -> list[int]:
         sql = "SELECT DISTINCT number FROM sent WHERE station = ? AND span = ?"

@@ -170,6 +170,9 @@ def test_killing_influxdb_during_ingest_leaves_it_equal_to_the_store(tmp_path):
             influx.start()
             ingest(2250, 3000)
             wait_for(lambda: not backlog.count(store))
+            with changing(data_dir) as (other, station):
+                mask(other, station, *records.start_ms[[100, 300]].tolist(), SIGNED)
+            wait_for(lambda: not backlog.count(store))
             wait_for(lambda: service.behind_s(store, time.time_ns() // 10**6) == 0)
         finally:
             stop.set()
