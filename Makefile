@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 TEST_PACKAGES = libportaudio2 libasound2-plugins mosquitto pulseaudio pulseaudio-utils \
 	alsa-utils openssl systemd shellcheck influxdb victoria-metrics chromium poppler-utils \
-	nodejs
+	nodejs npm
 
 .PHONY: demo test lint drill
 

@@ -1,7 +1,6 @@
 """An MQTT broker inside the process, for the demo and for one-box installs."""
 
 import asyncio
-import ipaddress
 import logging
 import threading
 from collections.abc import Iterator
@@ -11,13 +10,7 @@ from amqtt.broker import Broker
 from amqtt.errors import BrokerError
 
 from noisecore.errors import InputError
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
+from noisecore.network import is_loopback
 
 
 @contextmanager

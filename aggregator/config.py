@@ -1,7 +1,7 @@
 """The aggregator's tables of the configuration file."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -14,7 +14,21 @@ DEFAULT_DATA_DIR = Path("noisewatch-data")
 class AggregatorTable(Table):
     data_dir: ConfigPath = DEFAULT_DATA_DIR
     http_port: Port | None = None
+    http_host: str = "127.0.0.1"
+    #: Default: the variable NOISEWATCH_HTTP_TOKEN.
+    http_token_file: ConfigPath | None = None
     embedded_broker: bool = False
+    #: Stations' records older than this are deleted. Default: keep everything.
+    keep_days: Annotated[int, Field(ge=31)] | None = None
+
+
+class AlertsTable(Table):
+    urls: tuple[str, ...] = ()
+    #: For URLs that hold a secret, one a line. Default: the variable NOISEWATCH_ALERT_URLS.
+    urls_file: ConfigPath | None = None
+    silent_after_s: int = Field(600, ge=2)
+    mirror_behind_s: int = Field(900, ge=1)
+    check_every_days: int = Field(180, ge=1)
 
 
 class InfluxTable(Table):
@@ -32,6 +46,7 @@ class InfluxTable(Table):
 class AggregatorConfig(Table):
     aggregator: AggregatorTable = Field(default_factory=AggregatorTable)
     mqtt: MqttTable = Field(default_factory=MqttTable)
+    alerts: AlertsTable = Field(default_factory=AlertsTable)
     influxdb: InfluxTable | None = None
     site: Site | None = None
     sites: dict[StationId, Site] = Field(default_factory=dict)

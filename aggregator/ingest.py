@@ -105,6 +105,8 @@ class Ingest:
         if address is None:
             raise FormatError("the topic has no valid station id")
         station_id, channel = address
+        if channel in (Channel.PERIODS, Channel.ALERTS):
+            return None
         if channel in (Channel.HEALTH, Channel.STATUS):
             self._accept_presence(station_id, channel, message.payload)
             return None

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 
 from aggregator import derive
+from aggregator.companions import companions
 from aggregator.config import AggregatorConfig
 from aggregator.feeds.adsb_live import Receiver
 from aggregator.ingest import Ingest
@@ -21,8 +22,12 @@ from noisecore.topics import Channel
 
 log = logging.getLogger(__name__)
 
-# Queries derive what is stale for themselves, so this only bounds what they find waiting.
-_DERIVE_EVERY_S = 30.0
+# Deriving takes no more than this share of the time, so with many stations each has its turn less
+# often. Queries derive what is stale for themselves, so no answer is ever out of date.
+_DERIVE_SHARE, _DERIVE_EVERY_S = 0.25, 2.0
+_STUCK_S = 120.0
+# More stale slots than this are a backlog, which goes on without waiting for the next round.
+_LIVE_SLOTS = 2
 _DERIVE_SLICE_S = 0.1
 _CHANNELS = (Channel.RECORDS, Channel.NOTES, Channel.HEALTH, Channel.STATUS)
 
@@ -50,6 +55,7 @@ def run(
         connection = stack.enter_context(Connection(config.mqtt, "aggregator", subscriptions))
         log.info("storing in %s", store.path)
         service = _Service(config, store, ingest, connection, stop)
+        stack.enter_context(companions(config, connection, service.problems))
         while not stop.is_set() and not connection.ready:
             service.step()
         on_ready()
@@ -73,12 +79,22 @@ class _Service:
         self._connection = connection
         self._ingest = ingest
         self._to_derive: deque[int] = deque()
-        self._next_round_s = 0.0
+        self._next_round_s = self._resting_until_s = 0.0
+        self._stepped_s = time.monotonic()
         self._trouble: str | None = None
         self._supervisor = Supervisor()
         self._supervisor.ready()
 
+    def problems(self) -> list[str]:
+        found = {
+            "not connected to the broker": not self._connection.ready,
+            "the store cannot be written": self._trouble,
+            "ingest is stuck": time.monotonic() - self._stepped_s > _STUCK_S,
+        }
+        return [text for text, holds in found.items() if holds]
+
     def step(self) -> None:
+        self._stepped_s = time.monotonic()
         try:
             self._connection.mend()
             self._receive()
@@ -92,7 +108,7 @@ class _Service:
             self._trouble = str(error)
 
     def _receive(self) -> None:
-        messages = self._connection.receive(0.0 if self._to_derive else 0.2)
+        messages = self._connection.receive(0.05 if self._to_derive else 0.2)
         if not messages and not self._trouble:
             return
         receipts = self._ingest.accept(messages, time.time_ns() // 1_000_000)
@@ -120,6 +136,8 @@ class _Service:
             self._next_round_s = now_s + _DERIVE_EVERY_S
             self._start_receivers()
             self._to_derive.extend(slots.stale_stations(self._store))
+        if now_s < self._resting_until_s:
+            return
         while self._to_derive and time.monotonic() < now_s + _DERIVE_SLICE_S:
             station = stations.by_key(self._store, self._to_derive.popleft())
             try:
@@ -130,5 +148,6 @@ class _Service:
             except Exception:
                 log.exception("cannot derive the results of %s", station.id)
                 continue
-            if slots.is_stale(self._store, station.key):
+            if slots.count_stale(self._store, station.key) > _LIVE_SLOTS:
                 self._to_derive.append(station.key)
+        self._resting_until_s = now_s + (time.monotonic() - now_s) / _DERIVE_SHARE

@@ -18,6 +18,8 @@ class Channel(StrEnum):
     NOTES = "notes"
     HEALTH = "health"
     STATUS = "status"
+    ALERTS = "alerts"
+    PERIODS = "periods"
 
 
 def check_station_id(station_id: str) -> str:

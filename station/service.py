@@ -41,9 +41,9 @@ _REPLAY_PAUSES_AT = 0.8
 _REOPEN_AFTER_S = 60
 
 
-def run(config: StationConfig, stop: threading.Event) -> bool:
+def run(config: StationConfig, stop: threading.Event, source: Source | None = None) -> bool:
     """Returns whether the source has ended and all of it has a receipt."""
-    with running(config) as service:
+    with running(config, source) as service:
         while not stop.is_set():
             service.step()
             if service.is_done:
@@ -52,11 +52,11 @@ def run(config: StationConfig, stop: threading.Event) -> bool:
 
 
 @contextmanager
-def running(config: StationConfig) -> Iterator["Service"]:
+def running(config: StationConfig, source: Source | None = None) -> Iterator["Service"]:
     """A station that goes as far as its caller steps it, and on leaving saves what it has."""
     clock = SystemClock(config.station.wait_for_clock)
     name, topics, folder = config.station.id, config.mqtt.topics, config.station.data_dir
-    source = open_source(config, clock)
+    source = source or open_source(config, clock)
     receipts, status = (topics.of(name, each) for each in (Channel.RECEIPTS, Channel.STATUS))
     connection = Connection(config.mqtt, name, [receipts], status)
     with ExitStack() as stack:

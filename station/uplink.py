@@ -75,6 +75,9 @@ class Uplink:
     def _take_receipts(self, now_s: float) -> None:
         confirmed: list[int] = []
         for message in self._connection.receive():
+            # The embedded broker hands over every retained message, asked for or not.
+            if message.topic != self._topics.of(self._station_id, Channel.RECEIPTS):
+                continue
             try:
                 digests = wire.unpack_receipt(message.payload)
             except FormatError as error:

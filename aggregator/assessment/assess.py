@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -10,10 +9,12 @@ import numpy as np
 from aggregator.assessment.budget import UNKNOWN_SPREAD_DB, calibration_db
 from aggregator.assessment.impulses import Impulses
 from aggregator.assessment.limits import Basis, Limit
+from aggregator.assessment.period import Compared, Period, of_source, whole_minutes
 from aggregator.assessment.tone_search import ToneSearch, search_tones
+from aggregator.events.event import SEPARATED
 from aggregator.formulas import penalties
 from aggregator.formulas.tones import LOW_FREQUENCY_HZ
-from aggregator.formulas.uncertainty import expanded_uncertainty, sampling_uncertainty, verdict
+from aggregator.formulas.uncertainty import Verdict, expanded_uncertainty, sampling_uncertainty
 from aggregator.indicators.calendar import Calendar
 from aggregator.indicators.choices import Source
 from aggregator.indicators.levels import weather_status
@@ -21,7 +22,7 @@ from aggregator.indicators.minutes import Minutes, band_levels, exposure_of
 from aggregator.indicators.periods import periods_of
 from aggregator.indicators.schemes import REFERENCE, REFERENCE_PERIODS
 from aggregator.site import Site
-from aggregator.store import details
+from aggregator.store import details, events
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from aggregator.validity import calibration
@@ -29,8 +30,9 @@ from aggregator.validity.calibration import Cycle
 from aggregator.validity.reasons import REASONS
 from noisecore.arrays import Floats
 from noisecore.decibels import energy_mean, energy_sum, mean_level
+from noisecore.errors import InputError
 from noisecore.flags import Flag, flag_names
-from noisecore.times import HOUR_MS, MINUTE_MS, to_datetime
+from noisecore.times import HOUR_MS, to_datetime
 
 COLUMNS = (
     *("start", "end", "period", "LAeq", "KI", "KT", "KB", "LV", "impulses", "impulses_in_an_hour"),
@@ -68,31 +70,24 @@ class Assessment:
     tones: ToneSearch
 
 
-@dataclass(frozen=True)
-class _Period:
-    name: str
-    start: datetime
-    length_ms: int
-    totals: np.void
-    minutes: Minutes
-    impulses: Impulses
-    tones: ToneSearch
-
-
-def period_limit(site: Site) -> Limit | None:
-    """The first of the site's limits that has a value for the day or the night."""
+def period_limit(site: Site, name: str | None = None) -> Limit | None:
+    """The one named, or else the first of the site's that has values for the day and the night."""
     bases = Basis.PERIOD, Basis.WEEK, Basis.LONG_TERM
-    return next((limit for limit in site.applied_limits if limit.basis in bases), None)
+    if name and site.limit(name).basis not in bases:
+        raise InputError(f"{name} is not a limit for a day or a night; `comply` judges it")
+    limits = [site.limit(name)] if name else site.applied_limits
+    return next((limit for limit in limits if limit.basis in bases), None)
 
 
 def assess(store: Store, station: Station, query: AssessQuery) -> Iterator[Assessment]:
     span_ms, cycles = (query.start_ms, query.end_ms), calibration.cycles(store, station)
     periods = periods_of(store, station, Calendar(station.zone, REFERENCE), *span_ms)
+    needs_events = query.limit is not None and query.limit.source in SEPARATED
     for day, kind in np.argwhere(periods.within_ms > 0).tolist():
         start_ms, length_ms = int(periods.start_ms[day, kind]), int(periods.length_ms[day, kind])
         first_ms, last_ms = np.clip([start_ms, start_ms + length_ms], *span_ms).tolist()
-        minutes = details.minutes(store, station.key, first_ms - first_ms % MINUTE_MS, last_ms)
-        period = _Period(
+        minutes = whole_minutes(store, station, first_ms, last_ms)
+        period = Period(
             REFERENCE_PERIODS[kind],
             to_datetime(start_ms, station.zone),
             length_ms,
@@ -100,6 +95,7 @@ def assess(store: Store, station: Station, query: AssessQuery) -> Iterator[Asses
             minutes,
             details.impulses(store, station.key, first_ms, last_ms),
             search_tones(minutes, start_ms, station.site.rating),
+            events.read(store, station.key, first_ms, last_ms if needs_events else first_ms)[0],
         )
         row = _measured(period) | {"end": to_datetime(start_ms + length_ms, station.zone)}
         row |= _penalties(period, station.site, query)
@@ -108,7 +104,7 @@ def assess(store: Store, station: Station, query: AssessQuery) -> Iterator[Asses
         yield Assessment(row, period.impulses, period.tones)
 
 
-def _measured(period: _Period) -> dict[str, Any]:
+def _measured(period: Period) -> dict[str, Any]:
     totals, minutes = period.totals, period.minutes
     c_db, a_db = (
         mean_level(minutes[name].sum(dtype=float), 1) for name in ("c_exposure", "c_a_exposure")
@@ -133,7 +129,7 @@ def is_infrastructure(site: Site, limit: Limit | None) -> bool:
     return site.infrastructure or (limit is not None and limit.source is not Source.TOTAL)
 
 
-def _penalties(period: _Period, site: Site, query: AssessQuery) -> dict[str, Any]:
+def _penalties(period: Period, site: Site, query: AssessQuery) -> dict[str, Any]:
     """None for what the records cannot show."""
     rules, is_night, is_exempt = (
         site.rating,
@@ -171,7 +167,7 @@ def _penalties(period: _Period, site: Site, query: AssessQuery) -> dict[str, Any
 
 
 def _judged(
-    period: _Period,
+    period: Period,
     row: dict[str, Any],
     site: Site,
     query: AssessQuery,
@@ -181,31 +177,29 @@ def _judged(
     corrected_db = compared_db = row["LAeq"] + sum(row[name] or 0 for name in ("KI", "KT", "KB"))
     if query.present_s is not None and period.name == "day":
         corrected_db = compared_db = corrected_db + penalties.partial_time_db(query.present_s)
-    limit, totals, coverage = query.limit, period.totals, row["coverage"]
-    exposure = exposure_of(period.minutes)
-    if (
-        limit
-        and limit.source is not Source.TOTAL
-        and (totals["separable_ms"] or limit.source is not Source.RESIDUAL)
-    ):
-        coverage, exposure = (
-            totals["separable_ms"] / period.length_ms,
-            period.minutes[f"exposure_{limit.source}"],
-        )
-        own_db = float(mean_level(totals[f"exposure_{limit.source}"], totals["separable_ms"]))
-        compared_db = -np.inf if coverage and np.isnan(own_db) else own_db
-    parts_db = calibration_db(cycles, *span_ms), _unmeasured_db(period.minutes, exposure, coverage)
+    limit, coverage, exposure = query.limit, row["coverage"], exposure_of(period.minutes)
+    compared = Compared(compared_db, compared_db, coverage, exposure)
+    if limit and limit.source is not Source.TOTAL:
+        compared = of_source(limit.source, period, site)
+    parts_db = (
+        calibration_db(cycles, *span_ms),
+        _unmeasured_db(period.minutes, compared.exposure, compared.coverage),
+    )
     expanded_db = expanded_uncertainty([site.uncertainty.instrument_db, *parts_db])
     limit_db = (limit.day_db if period.name == "day" else limit.night_db) if limit else None
-    is_usable = coverage >= query.min_coverage - 1e-9 and "uncalibrated" not in row["flags"]
-    judged_db = compared_db if is_usable else np.nan
+    said = None
+    if limit_db is not None:
+        is_usable = (
+            compared.coverage >= query.min_coverage - 1e-9 and "uncalibrated" not in row["flags"]
+        )
+        said = str(compared.verdict(limit_db, expanded_db) if is_usable else Verdict.NO_DATA)
     return {
         "LV": penalties.round_to_half(corrected_db),
-        "compared": penalties.round_to_half(compared_db),
-        "U": expanded_db if coverage else np.nan,
+        "compared": penalties.round_to_half(compared.level_db),
+        "U": expanded_db if compared.coverage else np.nan,
         "limit": limit_db,
         "limit_name": limit and limit.name,
-        "verdict": None if limit_db is None else str(verdict(judged_db, limit_db, expanded_db)),
+        "verdict": said,
     }
 
 
@@ -220,7 +214,7 @@ def _unmeasured_db(minutes: Minutes, exposure: Floats, coverage: float) -> float
     return sampling_uncertainty(exposure / exposure.sum(dtype=np.float64) - shares, hours, coverage)
 
 
-def _notes(period: _Period, row: dict[str, Any], site: Site, query: AssessQuery) -> Iterator[str]:
+def _notes(period: Period, row: dict[str, Any], site: Site, query: AssessQuery) -> Iterator[str]:
     if not row["seconds"]:
         yield "no valid data"
         return
@@ -229,6 +223,7 @@ def _notes(period: _Period, row: dict[str, Any], site: Site, query: AssessQuery)
         "transport infrastructure: no K is added": is_infrastructure(site, limit),
         "KI not assessed: it needs LAImax, LASmax and LAF every 125 ms": row["KI"] is None,
         "KT and KB not assessed: they need one-third-octave minima": row["KT"] is None,
+        "LV is a lower bound": None in (row["KI"], row["KT"]),
         "low frequencies need an assessment of their own": (
             row["LCeq_minus_LAeq"] >= site.rating.low_frequency_db
         ),

@@ -38,13 +38,13 @@ def lden_weights(scheme: Scheme) -> Floats:
 
 
 def calibration_db(cycles: Sequence[Cycle], start_ms: int, end_ms: int) -> float:
-    """The drift of each cycle, as a rectangular distribution. Time that no pair of checks encloses
-    is taken to have drifted by all that is allowed."""
+    """The drift or error of each cycle, as a rectangular distribution. Time that no pair of
+    checks encloses is taken to have drifted by all that is allowed."""
     overlaps_ms = np.array(
         [max(min(c.end_ms, end_ms) - max(c.start_ms, start_ms), 0) for c in cycles]
     )
     shares = overlaps_ms / (end_ms - start_ms)
-    drifts_db = np.array([min(abs(cycle.drift_db), TOLERANCE_DB) for cycle in cycles])
+    drifts_db = np.array([cycle.worst_db if cycle.is_valid else TOLERANCE_DB for cycle in cycles])
     return float(((shares * drifts_db).sum() + (1 - shares.sum()) * TOLERANCE_DB) / np.sqrt(3))
 
 
@@ -80,7 +80,7 @@ def _unmeasured_db(
     # clusters to be judged may show a spread that the finer ones hide.
     views = [days // size for size in (7, 28) if len(np.unique(days // size)) >= 4]
     sampled_db = max(sampling_uncertainty(departures, view, coverage) for view in (days, *views))
-    if np.isnan(sampled_db):
-        sampled_db = UNKNOWN_SPREAD_DB * np.sqrt(1 - coverage)
+    if np.isnan(sampled_db) or counts[:, weights > 0].sum(axis=0).min() < 2:
+        sampled_db = UNKNOWN_SPREAD_DB * np.sqrt(max(1 - coverage, 0))
     distances = np.abs(np.subtract.outer(np.arange(len(counts)), days)).min(axis=1)
     return float(np.hypot(sampled_db, season_db * np.mean(distances > _SEASON_REACH_DAYS)))

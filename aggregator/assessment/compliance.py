@@ -39,6 +39,7 @@ COLUMNS = (
 )
 #: Lden is an annual value, and a shorter range gets no verdict on it.
 _YEAR_DAYS = 360
+_LEAST_OF_A_YEAR = 28 / 366
 
 
 @dataclass(frozen=True)
@@ -138,12 +139,14 @@ class Judge:
         periods = self.periods(Calendar(self._station.zone, REFERENCE))
         loudest: dict[int, dict[str, Any]] = {}
         for hour in levels(self._store, self._station, query):
-            if hour["coverage"] >= self._minimum and np.isfinite(hour["LAeq"]):
+            if hour["seconds"] >= 3600 * self._minimum and np.isfinite(hour["LAeq"]):
                 place = (
                     int(np.searchsorted(periods.start_ms.ravel(), to_ms(hour["start"]), "right"))
                     - 1
                 )
                 loudest[place] = max(loudest.get(place, hour), hour, key=lambda row: row["LAeq"])
+        if not loudest:
+            yield self._row(periods, "day hour", np.nan, np.nan, limit.day_db, False) | {"note": ""}
         for place, hour in loudest.items():
             name, limit_db = (
                 f"{REFERENCE_PERIODS[place % 2]} hour",
@@ -159,9 +162,17 @@ class Judge:
         results = self.long_term(limit.source).items()
         for (name, result), limit_db in zip(results, (limit.day_db, limit.night_db), strict=True):
             row = self._row(
-                periods, name, result.level_db, result.budget.expanded_db, limit_db, is_year
+                periods,
+                name,
+                result.level_db,
+                result.budget.expanded_db,
+                limit_db,
+                is_year and result.coverage >= _LEAST_OF_A_YEAR,
             )
-            notes = [f"facade correction {site.facade_correction_db:g} dB"]
+            notes = [
+                f"coverage {result.coverage:.0%}",
+                f"facade correction {site.facade_correction_db:g} dB",
+            ]
             notes += [] if is_year else ["it needs a whole year as the range"]
             yield row | {"level": result.level_db, "note": "; ".join(notes)}
 

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from aggregator.assessment.assess import AssessQuery, assess
+from aggregator.assessment.assess import AssessQuery, assess, is_infrastructure, period_limit
 from aggregator.formulas.penalties import DIFFERENTIAL_DB, NEGLIGIBLE_DB, round_to_half
 from aggregator.formulas.uncertainty import Verdict, expanded_uncertainty, verdict
+from aggregator.store import blocks
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.errors import InputError
@@ -24,6 +25,10 @@ def differential(
     """The ambient level carries its penalties. Coverage here is that of the chosen intervals."""
     if ambient_ms[0] < residual_ms[1] and residual_ms[0] < ambient_ms[1]:
         raise InputError("the ambient and the residual interval overlap; choose separate ones")
+    for first_ms, last_ms in (ambient_ms, residual_ms):
+        first = blocks.read(store, station.key, first_ms, first_ms + 1)
+        if (first.duration_ms > last_ms - first_ms).any():
+            raise InputError("an interval is shorter than the records there; choose a longer one")
     found = [
         list(assess(store, station, AssessQuery(*span, 0))) for span in (ambient_ms, residual_ms)
     ]
@@ -41,7 +46,7 @@ def differential(
     expanded_db = expanded_uncertainty([site.uncertainty.instrument_db])
     negligible_db = NEGLIGIBLE_DB[windows][period]
     exemptions = {
-        "transport infrastructure": site.infrastructure,
+        "transport infrastructure": is_infrastructure(site, period_limit(site)),
         "class VI": any(
             limit.name.split("-")[:2] == ["class", "VI"] for limit in site.applied_limits
         ),

@@ -1,6 +1,7 @@
 """An event's levels, and the features of its shape and spectrum."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from aggregator.events.background import Surroundings
@@ -52,13 +53,15 @@ def describe(seconds: Seconds, spans: Spans, around: Surroundings) -> tuple[Even
     opened_db = ndimage.grey_opening(np.nan_to_num(seconds.laeq_db, nan=-100.0), (_BODY_S,))
     body = np.minimum(energy, to_energy(opened_db[spans.places] + _BODY_ALLOWANCE_DB))
     _set_shape(events, spans, energy, body)
-    centres = spans.sum(body * spans.places) / spans.sum(body)
-    events["centre_s"] = centres + 0.5 - peaks
+    # Counted from each event's start, so that rounding does not depend on where the window began.
+    elapsed_s = spans.places - spans.firsts[owners]
+    centres_s = spans.sum(body * elapsed_s) / spans.sum(body)
+    events["centre_s"] = centres_s + 0.5 - (peaks - spans.firsts)
     is_long = (events["body_s"] >= _LONG_BODY_S) & (events["steadiness"] >= 0.5)
     own = np.where(is_long[owners], np.minimum(energy, body * to_energy(_SPIKE_DB)), energy)
     own = np.maximum(own - to_energy(around.residual_db[peaks])[owners], 0)
     events["LAE_source"] = to_level(spans.sum(own * time_s))
-    _set_spectrum(events, seconds, spans, body, centres)
+    _set_spectrum(events, seconds, spans, body, is_late=elapsed_s > centres_s[owners] + 1e-6)
     _set_tags_and_flags(events, seconds, spans, energy)
     return events, own / np.where(energy > 0, energy, 1)
 
@@ -109,7 +112,7 @@ def _set_shape(events: Events, spans: Spans, energy: Floats, body: Floats) -> No
 
 
 def _set_spectrum(
-    events: Events, seconds: Seconds, spans: Spans, body: Floats, centres: Floats
+    events: Events, seconds: Seconds, spans: Spans, body: Floats, is_late: NDArray[np.bool_]
 ) -> None:
     events["spectrum"], events["drift"], events["treble"] = MISSING, np.nan, np.nan
     if not set(BAND_LEQ) & set(seconds.records.names):
@@ -123,7 +126,6 @@ def _set_spectrum(
     weight = np.sqrt(body) * (total > 0) * body / np.maximum(total, np.maximum(body, 1e-30))
     total[total == 0] = 1
     centroid = np.einsum("sb,b->s", weighted, _OCTAVES) / total
-    is_late = spans.places > centres[spans.owners]
 
     def mean(values: Floats, weights: Floats) -> Floats:
         sums = spans.sum(weights)

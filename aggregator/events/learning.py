@@ -18,7 +18,7 @@ from noisecore.arrays import Bools, Floats, Ints
 from noisecore.times import DAY_MS, LATEST_MS
 
 MIN_DAYS, MIN_EXAMPLES = 3, 10
-_SURE_MATCH = 0.8
+_SURE_MATCH, _BEYOND_DOUBT = 0.8, 0.95
 _LABEL_WEIGHT = 5.0
 _FOLDS, _ROUNDS = 4, 3
 _UNDECIDED = len(CLASSES)
@@ -108,6 +108,8 @@ def _teaching_events(store: Store, station: Station) -> tuple[Events, Ints]:
         truth = chances.argmax(axis=1)
         by_feeds = scores[:, [TIMETABLE, ADSB]].sum(axis=1)
         is_matched = (by_feeds[np.arange(len(events)), truth] > 1) & (chances.max(1) >= _SURE_MATCH)
+        # A passage beyond doubt teaches too, or the model would unlearn the unlisted freight train.
+        is_matched |= (truth != ROAD) & (chances.max(axis=1) >= _BEYOND_DOUBT)
         # Doubtful vehicles must be among the examples too, or the model would claim them all.
         is_sure = is_matched | ((truth == ROAD) & (by_feeds.max(axis=1) <= 0))
         is_labelled = events["flags"] & EventFlag.LABELLED != 0

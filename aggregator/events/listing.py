@@ -8,12 +8,14 @@ import numpy as np
 
 from aggregator.events.event import (
     CLASSES,
+    EVENT,
     EVIDENCE,
     ROAD,
     SEPARATED,
     SOURCES,
     EventFlag,
     Events,
+    Remarks,
     event_flag_names,
     event_id,
     parse_event_id,
@@ -67,6 +69,29 @@ def event_rows(store: Store, station: Station, query: EventQuery) -> Iterator[di
     for events, remarks in stored.chunks(store, station.key, *span_ms):
         for event in events[query.accepts(events)]:
             yield event_row(station, event, remarks.get(int(event["peak_ms"]), {}))
+
+
+def first_rows(
+    store: Store, station: Station, query: EventQuery, order: str, most: int
+) -> tuple[list[dict[str, Any]], int]:
+    """The `oldest`, `newest` or `loudest` so many, and how many there are in all."""
+    kept, count = np.zeros(0, EVENT), 0
+    known: Remarks = {}
+    field, sign = {"oldest": ("peak_ms", 1), "newest": ("peak_ms", -1), "loudest": ("LAE", -1)}[
+        order
+    ]
+    for events, remarks in stored.chunks(
+        store, station.key, query.start_ms or 0, query.end_ms or LATEST_MS
+    ):
+        kept = np.concatenate([kept, accepted := events[query.accepts(events)]])
+        kept, count = (
+            kept[np.argsort(sign * kept[field], kind="stable")[:most]],
+            count + len(accepted),
+        )
+        known |= {peak: remarks[peak] for peak in kept["peak_ms"].tolist() if peak in remarks}
+    return [
+        event_row(station, event, known.get(int(event["peak_ms"]), {})) for event in kept
+    ], count
 
 
 def find_event(store: Store, station: Station, identity: str) -> tuple[np.void, dict[str, Any]]:

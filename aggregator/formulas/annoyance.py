@@ -20,6 +20,10 @@ class _Parabola:
         _check(level_db, self.lowest_db, self.highest_db, what)
         return self.a + self.b * level_db + self.c * level_db**2
 
+    def level_db(self, percent: float) -> float:
+        """The inverse, on the rising side."""
+        return (math.sqrt(self.b**2 - 4 * self.c * (self.a - percent)) - self.b) / (2 * self.c)
+
 
 # Directive 2020/367, annex III.
 _ANNOYANCE = {
@@ -27,6 +31,8 @@ _ANNOYANCE = {
     "train": _Parabola(38.1596, -2.05538, 0.0285, 45, 75),
     "aircraft": _Parabola(-50.9693, 1.0168, 0.0072, 40, 75),
 }
+# The road curve is flat at 45.6 dB, and cannot be inverted near there.
+_ROAD_FOOT_DB = 48.0
 _SLEEP = {
     "road": _Parabola(19.4312, -0.9336, 0.0126, 40, 65),
     "train": _Parabola(67.5406, -3.1852, 0.0391, 40, 65),
@@ -64,26 +70,22 @@ def heart_disease_risk(road_lden_db: float) -> float:
 
 
 def road_equivalent(lden_db: float, source: str) -> float:
-    """The Lden of road traffic that annoys as many. Minus infinity if no road level annoys so
-    few."""
-    road, percent = _ANNOYANCE["road"], highly_annoyed(lden_db, source)
-    discriminant = road.b**2 - 4 * road.c * (road.a - percent)
-    if source == "road":
-        return lden_db
-    return (math.sqrt(discriminant) - road.b) / (2 * road.c) if discriminant >= 0 else -math.inf
+    """The Lden of road traffic that annoys as many.
+
+    Below the level that matches the foot of the road curve, the difference there is carried on.
+    """
+    road, own = _ANNOYANCE["road"], _curve(_ANNOYANCE, source)
+    foot_db = own.level_db(road.percent(_ROAD_FOOT_DB, ""))
+    if lden_db < foot_db:
+        return lden_db + _ROAD_FOOT_DB - foot_db
+    return road.level_db(highly_annoyed(lden_db, source))
 
 
 def annoyed_by_equivalents(
     road_db: float = -math.inf, train_db: float = -math.inf, aircraft_db: float = -math.inf
 ) -> float:
-    """Highly annoyed by several sources: each Lden as its road equivalent, added by energy.
-
-    A source under the range of its curve enters at its own level.
-    """
-    equivalents_db = [
-        level_db if level_db < _ANNOYANCE[source].lowest_db else road_equivalent(level_db, source)
-        for source, level_db in zip(_ANNOYANCE, (road_db, train_db, aircraft_db), strict=True)
-    ]
+    """Highly annoyed by several sources: each Lden as its road equivalent, added by energy."""
+    equivalents_db = list(map(road_equivalent, (road_db, train_db, aircraft_db), _ANNOYANCE))
     return highly_annoyed(float(energy_sum(equivalents_db)), "road")
 
 

@@ -58,16 +58,23 @@ class Periods:
         return replace(self, valid_ms=totals["separable_ms"], exposure=totals[f"exposure_{source}"])
 
     def of_road_or(self, source: Source) -> "Periods":
-        """As `of`, but where events cannot be found at all, the residual is taken to be
-        everything."""
-        is_inseparable = source is Source.RESIDUAL and not self.totals["separable_ms"].any()
-        return self if is_inseparable else self.of(source)
+        """As `of`, but time in which no events can be found counts as residual."""
+        if source is not Source.RESIDUAL:
+            return self.of(source)
+        return replace(self, exposure=road_exposure(self.totals))
 
     def with_exposure(self, instants_ms: Ints, exposure: Floats) -> "Periods":
         """The same time with other energy, each part of which belongs to an instant."""
         rows = np.searchsorted(self.start_ms.ravel(), instants_ms, side="right") - 1
         sums = np.bincount(rows, exposure, self.start_ms.size).astype(np.float64)
         return replace(self, exposure=sums.reshape(self.start_ms.shape))
+
+
+def road_exposure(totals: Totals | np.void) -> Floats:
+    """All but that of trains and aircraft."""
+    return np.asarray(
+        np.maximum(totals["exposure"] - totals["exposure_train"] - totals["exposure_aircraft"], 0)
+    )
 
 
 def periods_of(

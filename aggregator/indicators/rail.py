@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from aggregator.events.event import TRAIN, EventFlag
+from aggregator.events.event import TRAIN, EventFlag, Events
 from aggregator.indicators.calendar import Calendar
 from aggregator.indicators.retrieval import summaries_between
 from aggregator.indicators.schemes import REFERENCE, REFERENCE_PERIODS
@@ -31,6 +31,9 @@ class RailLevel:
     passages: int
     invalidated: int
 
+    def is_valid(self, allowed_share: float) -> bool:
+        return self.invalidated <= allowed_share * self.passages + 1e-9
+
 
 def laeq_tr(lae_db: Floats, is_valid: Bools, period: str) -> RailLevel:
     """An invalidated passage takes the arithmetic mean LAE of the others (unchecked)."""
@@ -41,27 +44,28 @@ def laeq_tr(lae_db: Floats, is_valid: Bools, period: str) -> RailLevel:
     return RailLevel(level_db, len(lae_db), int((~is_valid).sum()))
 
 
+def of_trains(events: Events, period: str) -> RailLevel:
+    trains = events[events["source"] == TRAIN]
+    stands_out = np.fmax(trains["LAFmax"], trains["LAeq_max"]) - trains["residual"]
+    is_valid = (stands_out >= ABOVE_RESIDUAL_DB - 0.001) & (trains["flags"] & _DISTURBED == 0)
+    return laeq_tr(trains["LAE"].astype(np.float64), is_valid, period)
+
+
 def rail_rows(
     store: Store, station: Station, start_ms: int, end_ms: int, min_coverage: float
 ) -> Iterator[dict[str, Any]]:
     edges_ms = Calendar(station.zone, REFERENCE).period_edges(start_ms, end_ms).tolist()
-    allowed = station.site.events.max_invalidated_share
     for index, (first_ms, last_ms) in enumerate(pairwise(edges_ms)):
         if last_ms <= start_ms or first_ms >= end_ms:
             continue
         period = REFERENCE_PERIODS[index % 2]
         totals = summaries_between(store, station, np.array([first_ms, last_ms])).totals
         coverage = totals["separable_ms"].sum() / (last_ms - first_ms)
-        events = stored.read(store, station.key, first_ms, last_ms)[0]
-        trains = events[events["source"] == TRAIN]
-        stands_out = np.fmax(trains["LAFmax"], trains["LAeq_max"]) - trains["residual"]
-        is_valid = (stands_out >= ABOVE_RESIDUAL_DB - 0.001) & (trains["flags"] & _DISTURBED == 0)
-        result = laeq_tr(trains["LAE"].astype(np.float64), is_valid, period)
+        result = of_trains(stored.read(store, station.key, first_ms, last_ms)[0], period)
+        allowed = station.site.events.max_invalidated_share
         problems = {
             f"coverage under {min_coverage:.0%}": coverage < min_coverage or not coverage,
-            f"over {allowed:.0%} of the passages invalidated": (
-                result.invalidated > allowed * result.passages + 1e-9
-            ),
+            f"over {allowed:.0%} of the passages invalidated": not result.is_valid(allowed),
         }
         notes = [text for text, holds in problems.items() if holds]
         yield {

@@ -44,3 +44,8 @@ def _set(store: Store, station: int, column: str, value: object) -> None:
         f" ON CONFLICT DO UPDATE SET {column} = ?2",
         (station, value),
     )
+
+
+def is_live(store: Store, station: int) -> bool:
+    """Whether it has ever spoken over MQTT, unlike one that has only imports."""
+    return bool(store.value("SELECT 1 FROM presence WHERE station = ?", (station,)))

@@ -39,10 +39,6 @@ def stale_stations(store: Store) -> list[int]:
     return [station for (station,) in store.db.execute(sql)]
 
 
-def is_stale(store: Store, station: int) -> bool:
-    return bool(store.value("SELECT 1 FROM stale WHERE station = ? LIMIT 1", (station,)))
-
-
 def take_stale(store: Store, station: int, most: int) -> range:
     """Remove and return the earliest run of stale slots. Derive it in the same transaction."""
     sql = "SELECT slot FROM stale WHERE station = ? ORDER BY slot LIMIT ?"

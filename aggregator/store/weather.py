@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aggregator.store.database import Store
-from aggregator.store.slots import mark_range_stale
+from aggregator.store.slots import SLOT_MS, mark_range_stale
 from noisecore.times import HOUR_MS
 
 QUANTITIES = (
@@ -17,7 +17,7 @@ QUANTITIES = (
 OBSERVATION = np.dtype([("time_ms", "i8"), ("start_ms", "f8"), *((q, "f8") for q in QUANTITIES)])
 Observations = NDArray[np.void]
 #: No observation says anything about time further from it than this.
-REACH_MS = HOUR_MS
+REACH_MS, TABLE_REACH_MS = HOUR_MS, 6 * HOUR_MS
 
 
 def blank(time_ms: Sequence[int] | NDArray[np.int64]) -> Observations:
@@ -38,13 +38,21 @@ def add(store: Store, station: int, sensor: str, observations: Observations) -> 
         ((station, time_ms, sensor, *values) for time_ms, *values in observations.tolist()),
     )
     first_ms, last_ms = int(observations["time_ms"].min()), int(observations["time_ms"].max())
-    mark_range_stale(store, station, first_ms - REACH_MS, last_ms + REACH_MS + 1)
+    is_total_of_table = np.isfinite(observations["start_ms"] + observations["rain_total_mm"]).any()
+    reach_ms = TABLE_REACH_MS if is_total_of_table else REACH_MS
+    mark_range_stale(store, station, first_ms - reach_ms, last_ms + reach_ms + 1)
+    # Weather is mirrored even from times without records, which nothing else would announce.
+    store.db.executemany(
+        "INSERT OR REPLACE INTO unmirrored VALUES (NULL, ?, ?)",
+        ((station, slot) for slot in np.unique(observations["time_ms"] // SLOT_MS).tolist()),
+    )
 
 
 def replace_table(
     store: Store, station: int, name: str, span_ms: tuple[int, int], observations: Observations
 ) -> None:
-    """Within its span, a table takes the place of an earlier one of that name."""
+    """Within its span, a table takes the place of an earlier one of that name and quantities."""
+    name = " ".join([name, *(q for q in QUANTITIES if np.isfinite(observations[q]).any())])
     sql = "DELETE FROM weather WHERE station = ? AND sensor = ? AND time_ms BETWEEN ? AND ?"
     store.db.execute(sql, (station, name, span_ms[0] + 1, span_ms[1]))
     add(store, station, name, observations)

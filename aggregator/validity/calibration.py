@@ -42,6 +42,8 @@ class Cycle:
     end_ms: int
     #: The error at the closing check, less what the opening one left.
     drift_db: float
+    #: The largest of that and the errors at its two ends.
+    worst_db: float
 
     @property
     def is_valid(self) -> bool:
@@ -76,7 +78,9 @@ def cycles(store: Store, station: Station) -> list[Cycle]:
         left_db = 0.0 if opening.details["adjusted"] else error_db(opening)
         closing_db = error_db(closing)
         if left_db is not None and closing_db is not None and opening.end_ms < closing.start_ms:
-            found.append(Cycle(opening.end_ms, closing.start_ms, round(closing_db - left_db, 2)))
+            drift_db = round(closing_db - left_db, 2)
+            worst_db = max(map(abs, (drift_db, left_db, closing_db)))
+            found.append(Cycle(opening.end_ms, closing.start_ms, drift_db, worst_db))
     return found
 
 

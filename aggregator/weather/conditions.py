@@ -8,7 +8,7 @@ import numpy as np
 from aggregator.store import weather
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
-from aggregator.store.weather import REACH_MS, Observations
+from aggregator.store.weather import REACH_MS, TABLE_REACH_MS, Observations
 from aggregator.validity.reasons import Exclusion
 from noisecore.arrays import Bools, Floats, Ints
 from noisecore.times import MINUTE_MS
@@ -53,14 +53,17 @@ def series(observations: Observations, quantity: str) -> Series:
     # A total that falls has been reset, and what it shows has fallen since.
     rise = np.diff(values, prepend=np.nan)
     amounts = np.where(rise < -1e-6, np.where(values < -rise, values, 0), rise)
-    known = step_ms <= REACH_MS
+    is_table = np.isfinite(own["start_ms"])
+    known = step_ms <= np.where(is_table, TABLE_REACH_MS, REACH_MS)
+    # Across a table's blank cells, it may have rained at any time since the last reading.
+    start_ms = np.where(is_table & (amounts > 0), end_ms - step_ms, start_ms)
     return Series(start_ms[known], end_ms[known], amounts[known], own["temperature_c"][known])
 
 
 def conditions(store: Store, station: Station, start_ms: int, end_ms: int) -> Conditions:
     found, rules = Conditions(), station.site.weather
     for observations in weather.read(
-        store, station.key, start_ms - REACH_MS, end_ms + REACH_MS
+        store, station.key, start_ms - TABLE_REACH_MS, end_ms + TABLE_REACH_MS
     ).values():
         mean, gust = observations["wind_m_s"], observations["gust_m_s"]
         judged = np.fmax(mean, gust) if rules.use_gusts else np.where(np.isnan(mean), gust, mean)

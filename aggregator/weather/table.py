@@ -119,6 +119,9 @@ def _values(chunk: Chunk, columns: Mapping[str, int]) -> dict[str, Floats]:
         text = chunk.cells[column].str.to_lowercase()
         is_filled = (text != "").to_numpy()
         if what == "weather":
+            text = text.str.replace_all(
+                r"\b(no|not|without|senza|niente|nessuna?|kein\w*) +\w+", ""
+            )
             for kind, words in _SAYS.items():
                 values[f"said {kind}"] = np.where(
                     is_filled, text.str.contains(words).to_numpy(), np.nan

@@ -65,15 +65,12 @@ def assess(
 ) -> None:
     """Each day and night: LAeq, the penalties KI, KT and KB, LV, and a verdict."""
     from aggregator.assessment import assess as judging
-    from aggregator.assessment.limits import Basis
     from noisewatch.cli.opening import caution, open_range
 
     with open_range(data, config, station, first, last, REFERENCE) as (store, found, span_ms):
         rules = {"contours": contours, "tone_window_min": window_min}
         found = found.at(found.site.changed({"infrastructure": infrastructure, "rating": rules}))
-        chosen = found.site.limit(limit) if limit else judging.period_limit(found.site)
-        if chosen and chosen.basis in (Basis.HOUR, Basis.LDEN, Basis.LVA):
-            raise InputError(f"{chosen.name} is not a limit for a day or a night; use `comply`")
+        chosen = judging.period_limit(found.site, limit)
         present_s = None if present_min is None else 60 * present_min
         query = judging.AssessQuery(*span_ms, found.site.minimum(min_coverage), chosen, present_s)
         results = list(judging.assess(store, found, query))
@@ -122,7 +119,7 @@ def comply(
     from aggregator.assessment.compliance import COLUMNS, Judge
     from noisewatch.cli.opening import caution, open_range
 
-    with open_range(data, config, station, first, last) as (store, found, span_ms):
+    with open_range(data, config, station, first, last, REFERENCE) as (store, found, span_ms):
         chosen = [found.site.limit(name) for name in limit] if limit else found.site.applied_limits
         if not chosen:
             raise InputError(f"{station} has no limits; give --limit, or set `limits` under [site]")

@@ -1,6 +1,5 @@
 """`noisewatch demo`"""
 
-import threading
 from pathlib import Path
 from typing import Annotated
 
@@ -13,9 +12,9 @@ def demo(
     finish: Annotated[
         bool, typer.Option("--exit", help="Finish after printing the results.")
     ] = False,
-    days: Annotated[int, typer.Option(min=1, max=400, help="Days of history.")] = 21,
+    days: Annotated[int, typer.Option(min=1, max=400, help="Days of history.")] = 14,
 ) -> None:
     """Run the whole job on a simulated site. It needs no server, microphone or config."""
     from noisewatch.demo.run import run
 
-    run(data, days, threading.Event())
+    run(data, days, None if finish else port)

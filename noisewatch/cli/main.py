@@ -20,6 +20,7 @@ from noisewatch.cli import (
     levels,
     long_term,
     measure,
+    mirror,
     predict,
     station,
     status,
@@ -31,7 +32,13 @@ from noisewatch.cli import (
 from noisewatch.cli.output import say
 
 #: Optional libraries, and the extra that brings each.
-_EXTRAS = {"holidays": "aggregator", "polars": "aggregator", "onnxruntime": "tagger"}
+_EXTRAS = {"onnxruntime": "tagger"} | dict.fromkeys(
+    (
+        *("apprise", "apscheduler", "fastapi", "fastexcel", "holidays", "influxdb_client"),
+        *("matplotlib", "polars", "prometheus_client", "typst", "urllib3", "uvicorn", "xlsxwriter"),
+    ),
+    "aggregator",
+)
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -61,7 +68,9 @@ for command in (
 app.add_typer(predict.app, name="predict")
 app.command(context_settings={"ignore_unknown_options": True})(calc.calc)
 app.command()(upkeep.rebuild)
+app.command()(mirror.mirror)
 app.command()(status.status)
+app.command()(status.alerts)
 app.command()(status.log)
 
 

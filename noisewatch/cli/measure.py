@@ -12,9 +12,10 @@ import typer
 from noisecore.columns import BROADBAND, METER_COLUMNS
 from noisecore.flags import flag_names
 from noisecore.records import Records
+from noisecore.rows import Row
 from noisecore.times import parse_instant, to_datetime
 from noisewatch.cli.options import FULL_SCALE, ChannelOption, ResponseOption
-from noisewatch.cli.output import Format, FormatOption, Row, print_rows, warn
+from noisewatch.cli.output import Format, FormatOption, print_rows, warn
 
 _WARNINGS = {
     "overload": "overloaded: the true level is higher",

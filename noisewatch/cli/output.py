@@ -4,16 +4,14 @@ import csv
 import json
 import math
 import sys
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
+from collections.abc import Iterable, Sequence
 from enum import StrEnum
 from itertools import chain, islice
 from typing import Annotated
 
 import typer
 
-Row = Mapping[str, object]
-Cell = str | int | float | None
+from noisecore.rows import Cell, Row, cell, decimals, for_spreadsheet
 
 
 class Format(StrEnum):
@@ -28,7 +26,6 @@ FormatOption = Annotated[
 
 # A table's widths are taken from this many rows, so that any number can be streamed.
 _ROWS_MEASURED = 500
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def say(message: str) -> None:
@@ -49,22 +46,8 @@ def print_rows(
     """Stream rows. None and NaN are not available; a table may show fewer columns."""
     if output is Format.TABLE:
         columns = table_columns or columns
-    cells = ([_cell(name, row.get(name)) for name in columns] for row in rows)
+    cells = ([cell(name, row.get(name)) for name in columns] for row in rows)
     {Format.TABLE: _table, Format.CSV: _csv, Format.JSON: _json}[output](columns, cells)
-
-
-def _cell(name: str, value: object) -> Cell:
-    if isinstance(value, float):
-        return round(float(value), _decimals(name)) + 0.0 if math.isfinite(value) else None
-    if isinstance(value, datetime):
-        return value.isoformat(timespec="milliseconds" if value.microsecond else "seconds")
-    return value if value is None or isinstance(value, int | str) else str(value)
-
-
-def _decimals(name: str) -> int:
-    if "coverage" in name:
-        return 4
-    return 3 if name.endswith(("_s", "seconds")) else 2
 
 
 def _json(columns: Sequence[str], rows: Iterable[list[Cell]]) -> None:
@@ -80,11 +63,7 @@ def _csv(columns: Sequence[str], rows: Iterable[list[Cell]]) -> None:
     remaining = iter(rows)
     first = list(islice(remaining, 1))  # An error in making it must not leave a bare header.
     writer.writerow(columns)
-    for row in chain(first, remaining):
-        writer.writerow(
-            f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
-            for cell in row
-        )
+    writer.writerows(map(for_spreadsheet, chain(first, remaining)))
 
 
 def _table(columns: Sequence[str], rows: Iterable[list[Cell]]) -> None:
@@ -96,19 +75,19 @@ def _table(columns: Sequence[str], rows: Iterable[list[Cell]]) -> None:
         is_text = any(isinstance(row[index], str) for row in head)
         layout.append(f"{'<' if is_text else '>'}{width}")
     for row in chain([columns], head, remaining):
-        texts = (_text(name, cell) for name, cell in zip(columns, row, strict=True))
+        texts = (_text(name, value) for name, value in zip(columns, row, strict=True))
         print("  ".join(map(format, texts, layout)).rstrip())
 
 
-def _text(name: str, cell: Cell) -> str:
-    if cell is None:
+def _text(name: str, value: Cell) -> str:
+    if value is None:
         return "-"
-    if isinstance(cell, str):
-        return "".join(char if char.isprintable() else " " for char in cell)
+    if isinstance(value, str):
+        return "".join(char if char.isprintable() else " " for char in value)
     if "coverage" in name:
-        return f"{math.floor(cell * 1000 + 1e-6) / 10:.1f}%"
-    if isinstance(cell, bool):
-        return "yes" if cell else "no"
-    if isinstance(cell, int):
-        return str(cell)
-    return f"{cell:.2f}" if _decimals(name) == 2 else f"{cell:.3f}".rstrip("0").rstrip(".")
+        return f"{math.floor(value * 1000 + 1e-6) / 10:.1f}%"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int):
+        return str(value)
+    return f"{value:.2f}" if decimals(name) == 2 else f"{value:.3f}".rstrip("0").rstrip(".")

@@ -29,6 +29,21 @@ def status(
             )
 
 
+def alerts(
+    cleared: Annotated[bool, typer.Option("--cleared", help="Also those that are over.")] = False,
+    data: DataOption = None,
+    config: SiteConfigOption = None,
+    output: FormatOption = Format.TABLE,
+) -> None:
+    """The alerts that are raised."""
+    from aggregator.alerts import ledger
+    from aggregator.store.database import Store
+    from noisewatch.cli.opening import settings_of
+
+    with Store(settings_of(data, config)[0]) as store:
+        print_rows(ledger.listing(store, cleared_too=cleared), ledger.COLUMNS, output)
+
+
 def log(
     station: StationOption,
     kind: Annotated[

@@ -32,10 +32,12 @@ def free_port() -> int:
 
 
 @contextmanager
-def running_aggregator(data_dir: Path, stop: threading.Event) -> Iterator[MqttTable]:
+def running_aggregator(
+    data_dir: Path, port: int | None, stop: threading.Event
+) -> Iterator[MqttTable]:
     """If it fails, it sets `stop`, and its error is raised on leaving."""
     config = AggregatorConfig(
-        aggregator=AggregatorTable(data_dir=data_dir, embedded_broker=True),
+        aggregator=AggregatorTable(data_dir=data_dir, embedded_broker=True, http_port=port),
         mqtt=MqttTable(port=free_port()),
     )
     ready = threading.Event()

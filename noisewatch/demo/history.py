@@ -1,5 +1,6 @@
 """The demo station's past weeks."""
 
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -7,6 +8,8 @@ from datetime import date, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+from aggregator import derive
+from aggregator.events import learning
 from aggregator.feeds.adsb import Sightings
 from aggregator.importers.commit import Staging
 from aggregator.indicators.calendar import Calendar
@@ -28,7 +31,13 @@ from noisewatch.simulator.truth import Truth
 
 STATION_ID = "demo"
 SCENE = Scene()
-SITE = Site(timezone=SCENE.timezone, latitude=SCENE.latitude, longitude=SCENE.longitude)
+SITE = Site(
+    timezone=SCENE.timezone,
+    latitude=SCENE.latitude,
+    longitude=SCENE.longitude,
+    limits=("class-IV",),
+    infrastructure=True,
+)
 CALENDAR = Calendar(ZoneInfo(SCENE.timezone), SCHEMES["it"])
 
 
@@ -84,6 +93,13 @@ def simulate(data_dir: Path, days: int, until_s: int) -> History:
                 store_feeds(store, station, SCENE, dates, (_bounds_s(first)[0], until_s), passages)
             staging.commit(data_dir, STATION_ID)
     return History(CALENDAR.day_start(first), CALENDAR.day_start(today), truth)
+
+
+def learn(data_dir: Path) -> None:
+    with Store(data_dir) as store:
+        station = stations.get(store, STATION_ID)
+        learning.learn(store, station, "demo", time.time_ns() // 1_000_000)
+        derive.refresh(store, station)
 
 
 def store_feeds(

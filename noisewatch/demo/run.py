@@ -1,10 +1,11 @@
 """The demo's steps, and what it prints."""
 
 import shlex
-import threading
+import socket
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +19,10 @@ from aggregator.store import stations
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.decibels import to_level
+from noisecore.errors import InputError
+from noisewatch.cli.daemon import stop_on_signal
 from noisewatch.cli.output import Format, print_rows, say
-from noisewatch.demo import chain, history
+from noisewatch.demo import chain, history, live
 from noisewatch.demo.history import SCENE, STATION_ID, History
 from noisewatch.simulator.soundscape import Soundscape, soundscape
 
@@ -27,16 +30,35 @@ _AUDIO_S = 60
 _COLUMNS = ("day", "LAeq", "Lday", "Levening", "Lnight", "Lden", "LAFmax", "L90", "coverage")
 
 
-def run(data_dir: Path, days: int, stop: threading.Event) -> None:
+def run(data_dir: Path, days: int, port: int | None) -> None:
+    """With a port, it goes on to serve until it is interrupted."""
+    if port:
+        _check_port(port)
     audio_start_s = int(time.time()) - _AUDIO_S
     history.clear(data_dir)
     say(f"Simulating {days} days of a site with a road, a railway and a flight path...")
     past = history.simulate(data_dir, days, audio_start_s)
+    history.learn(data_dir)
     say(f"Sending {_AUDIO_S} s of its sound through the station, the broker and the aggregator...")
     sound = soundscape(SCENE, audio_start_s, _AUDIO_S)
-    with chain.running_aggregator(data_dir, stop) as mqtt:
+    stop = stop_on_signal()
+    with chain.running_aggregator(data_dir, port, stop) as mqtt:
         chain.replay(sound, mqtt, stop)
         _print_results(data_dir, past, sound)
+        if port:
+            say(f"The station is running. Open http://127.0.0.1:{port}/ and stop it with Ctrl-C.")
+            live.run_station(audio_start_s + _AUDIO_S, mqtt, stop)
+
+
+def _check_port(port: int) -> None:
+    """Before the long part, so that a busy port or a missing extra shows at once."""
+    import_module("aggregator.web.server")
+    try:
+        socket.create_server(("127.0.0.1", port)).close()
+    except OSError as error:
+        raise InputError(
+            f"port {port} is not free ({error.strerror}); give another with --port"
+        ) from error
 
 
 def _print_results(data_dir: Path, past: History, sound: Soundscape) -> None:
@@ -46,7 +68,7 @@ def _print_results(data_dir: Path, past: History, sound: Soundscape) -> None:
         daily = levels(store, station, LevelsQuery(By.DAY, past.start_ms, past.end_ms))
         [overall] = levels(store, station, LevelsQuery(By.TOTAL, past.start_ms, past.end_ms))
         audio_ms = sound.start_s * 1000, (sound.start_s + _AUDIO_S) * 1000
-        [live] = levels(store, station, LevelsQuery(By.TOTAL, *audio_ms))
+        [heard] = levels(store, station, LevelsQuery(By.TOTAL, *audio_ms))
         sources = list(_source_rows(store, station, past))
     print(f"\nSIMULATED DATA: station {STATION_ID!r}, {SCENE.timezone}, Italian periods, dB\n")
     rows = [row | {"day": f"{row['start']:%a %Y-%m-%d}"} for row in daily]
@@ -55,8 +77,9 @@ def _print_results(data_dir: Path, past: History, sound: Soundscape) -> None:
     print_rows(sources, ("source", "passages", "true passages", "Lden", "true Lden"), Format.TABLE)
     print(
         f"\nOverall Lden {overall['Lden']:.2f} dB (simulated; the simulator's truth is"
-        f" {past.truth.lden_db():.2f} dB).\nThrough the live chain: {live['seconds']:.0f} s at LAeq"
-        f" {live['LAeq']:.2f} dB (simulated; truth {to_level(sound.total.mean()):.2f} dB).",
+        f" {past.truth.lden_db():.2f} dB).\nThrough the live chain: {heard['seconds']:.0f} s at"
+        f" LAeq"
+        f" {heard['LAeq']:.2f} dB (simulated; truth {to_level(sound.total.mean()):.2f} dB).",
         flush=True,
     )
     say(f"\nTry: noisewatch levels --data {shlex.quote(str(data_dir))} --station demo --by week")

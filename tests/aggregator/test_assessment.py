@@ -290,3 +290,45 @@ def test_prediction_is_set_beside_measurement_and_can_start_from_a_measured_spec
     assert cli.rows("predict", "indoor", *room, *where(tmp_path))[0]["inside"] == pytest.approx(
         30 + 10 * log10(3), abs=0.01
     )
+
+
+def test_masking_or_doubting_its_trains_does_not_make_a_railway_comply(tmp_path):
+    put(tmp_path, log_with(NIGHT, 28800, {300 * i: lambda t: train(t, 95) for i in range(1, 13)}))
+    night = ("assess", *where(tmp_path), "--limit", "rail-strip-A")
+    assert cli.rows(*night)[0]["verdict"] == "exceeds"
+    cli.succeed(
+        "mask",
+        *where(tmp_path),
+        "--from",
+        "2025-06-02T22:00",
+        "--to",
+        "2025-06-02T23:30",
+        "--reason",
+        "x",
+    )
+    assert cli.rows(*night)[0]["verdict"] == "not enough data"
+    cli.succeed("mask", *where(tmp_path), "--undo", 1)
+    ids = [part for event in events_of(tmp_path) for part in ("--event", event["id"])]
+    cli.succeed("label", *where(tmp_path), *ids, "--source", "unknown")
+    assert cli.rows(*night)[0]["verdict"] == "too close to call"
+
+
+def test_a_minute_of_seconds_does_not_hide_a_week_of_hours(tmp_path):
+    put(tmp_path, log_records(DAY, [80] * 144, HOUR), log_records(DAY + 150 * HOUR, [50] * 60))
+    assert cli.rows("comply", *where(tmp_path), "--limit", "road-Da")[0]["verdict"] == "exceeds"
+    year = ("--from", "2025-01-01", "--to", "2025-12-31")
+    assert (
+        cli.rows("comply", *where(tmp_path), "--limit", "who-road", *year)[0]["verdict"]
+        == "not enough data"
+    )
+
+
+def test_a_range_that_cuts_a_minute_takes_no_minima_from_outside(tmp_path):
+    is_on = (np.arange(600) >= 30) & (np.arange(600) < 510)
+    put(
+        tmp_path,
+        log_records(
+            NIGHT, [50] * 600, **dict.fromkeys(BAND_FMIN, 20) | {"LZFmin_100": 20 + 40 * is_on}
+        ),
+    )
+    assert assessed(tmp_path, NIGHT + 30_000, NIGHT + 510_000)[0]["KB"] == 3

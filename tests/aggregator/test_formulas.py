@@ -193,3 +193,11 @@ def test_every_formula_can_be_reached_from_the_command_line():
         ]
         == 66.5
     )
+
+
+@pytest.mark.parametrize("source", ["train_db", "aircraft_db"])
+def test_more_of_any_source_annoys_more(source):
+    percents = [
+        annoyance.annoyed_by_equivalents(50, **{source: db}) for db in np.arange(30, 58, 0.5)
+    ]
+    assert (np.diff(percents) > 0).all()

@@ -1,0 +1,1 @@
+"""Telling people, once, when something is wrong and when it is right again."""

@@ -1,0 +1,87 @@
+"""Who may ask, and what a browser may do with the answer."""
+
+import base64
+import binascii
+import hmac
+from urllib.parse import urlsplit
+
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.responses import JSONResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from noisecore.network import is_loopback
+
+MAX_BODY_BYTES = 16_384
+MAX_QUERY_BYTES = 2048
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'; base-uri 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Cache-Control": "no-cache",
+}
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, token: str | None) -> None:
+        self._app = app
+        self._token = token
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_guarded(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(_HEADERS)
+            await send(message)
+
+        app = self._app
+        if scope["type"] == "http" and (refusal := self._refusal(scope, Headers(scope=scope))):
+            challenge = (
+                {"WWW-Authenticate": 'Basic realm="noisewatch"'} if refusal[0] == 401 else {}
+            )
+            app = JSONResponse({"detail": refusal[1]}, refusal[0], challenge)
+        await app(scope, receive, send_guarded)
+
+    def _refusal(self, scope: Scope, headers: Headers) -> tuple[int, str] | None:
+        host = headers.get("host", "")
+        # Without a token, a site that points its own name at loopback would count as this one.
+        if self._token is None and not is_loopback(_host_name(host)):
+            return 403, "ask for this service as localhost or 127.0.0.1, or set a token"
+        if self._token and scope["path"] != "/health" and not self._has_token(headers):
+            return 401, "give the token: as a Bearer token, or as the password with any user name"
+        if len(scope["query_string"]) > MAX_QUERY_BYTES:
+            return 414, f"the query may have up to {MAX_QUERY_BYTES} bytes"
+        if scope["method"] in ("GET", "HEAD"):
+            return None
+        is_foreign = headers.get("sec-fetch-site", "none") not in ("same-origin", "none")
+        if "sec-fetch-site" not in headers and "origin" in headers:
+            is_foreign = headers["origin"].partition("://")[2] != host
+        if is_foreign:
+            return 403, "another web site may not write here"
+        length = headers.get("content-length", "0")
+        if "transfer-encoding" in headers or not length.isdigit() or int(length) > MAX_BODY_BYTES:
+            return 413, f"a request must state its length, of up to {MAX_BODY_BYTES} bytes"
+        # A form cannot send this type, and a script elsewhere must first ask, and is not answered.
+        if scope["method"] == "POST" and not headers.get("content-type", "").startswith(
+            "application/json"
+        ):
+            return 415, "send application/json"
+        return None
+
+    def _has_token(self, headers: Headers) -> bool:
+        kind, _, given = headers.get("authorization", "").partition(" ")
+        try:
+            secret = (
+                base64.b64decode(given).partition(b":")[2]
+                if kind.lower() == "basic"
+                else given.encode()
+            )
+        except (binascii.Error, ValueError):
+            return False
+        return hmac.compare_digest(secret, (self._token or "").encode())
+
+
+def _host_name(host: str) -> str:
+    try:
+        return urlsplit(f"//{host}").hostname or ""
+    except ValueError:
+        return ""
