@@ -121,8 +121,10 @@ class ImportJob:
             recordings = [path for path in files if _is_audio(path)]
             if recordings:
                 self._stage_audio(staging, recordings, audio)
-            if tables := [path for path in files if path not in recordings]:
-                self._stage_logs(staging, tables, logs.options(self._zone), bool(recordings))
+            others = [path for path in files if path not in recordings]
+            if others and (tables := self._stage_exports(staging, others, logs)):
+                has_laeq = len(tables) < len(files)
+                self._stage_logs(staging, tables, logs.options(self._zone), has_laeq)
             outcome = staging.commit(self._data_dir, self._station_id, self._site)
         if self._zone_is_guessed:
             warn(f"no --timezone was given, so the new station is in {self._zone}")
@@ -151,6 +153,25 @@ class ImportJob:
                 staging.add(str(file.path), _watched(records, file.duration_s, progress))
             say(f"{file.path}: {to_text(start_ms, self._zone)} to {to_text(end_ms, self._zone)}")
             start_ms = end_ms
+
+    def _stage_exports(self, staging: Staging, paths: Sequence[Path], logs: LogHints) -> list[Path]:
+        """Take the files that `export` wrote, and return the rest."""
+        from aggregator.importers.native import NativeFile, is_native
+
+        exports = [path for path in paths if is_native(path)]
+        for path in exports:
+            file = NativeFile(path)
+            with progress_line(str(path)) as progress:
+                staging.add(str(path), file.records(progress))
+            if self._zone_is_guessed and file.is_foreign_to(self._zone):
+                raise InputError(
+                    f"{path}: its times are not those of {self._zone}; say where the site is with"
+                    " --timezone"
+                )
+            say(f"{path}: a noisewatch export of {file.rows} records")
+            if any(vars(logs).values()):
+                warn(f"{path}: an export is read as it is, without the options for logs")
+        return [path for path in paths if path not in exports]
 
     def _stage_logs(
         self, staging: Staging, paths: Sequence[Path], options: "LogOptions", has_laeq: bool
