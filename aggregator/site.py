@@ -134,6 +134,21 @@ class Instrument(Table):
     certified: date | None = None
 
 
+class About(Table):
+    """What a report says of the site. It changes no result."""
+
+    name: Annotated[str, Field(max_length=200)] = ""
+    agency: Text = ""
+    address: Text = ""
+    description: Text = ""
+    sources: Text = ""
+    zone: Text = ""
+    attendees: Text = ""
+    technician: Text = ""
+    notes: Text = ""
+    conclusions: Text = ""
+
+
 class Site(Table):
     timezone: ZoneName | None = None
     scheme: Annotated[str, AfterValidator(lambda text: find_scheme(text).name)] = "it"
@@ -162,6 +177,7 @@ class Site(Table):
     rating: RatingRules = Field(default_factory=RatingRules)
     uncertainty: UncertaintyRules = Field(default_factory=UncertaintyRules)
     chain: tuple[Instrument, ...] = ()
+    about: About = Field(default_factory=About)
 
     def changed(self, changes: Mapping[str, Any], origin: str = "an option") -> "Site":
         """With these keys set anew, in nested tables too. None leaves a key as it is."""

@@ -15,6 +15,7 @@ from noisewatch.cli import (
     calc,
     demo,
     events,
+    export,
     feeds,
     importing,
     levels,
@@ -22,6 +23,7 @@ from noisewatch.cli import (
     measure,
     mirror,
     predict,
+    report,
     station,
     status,
     tagger,
@@ -35,7 +37,16 @@ from noisewatch.cli.output import say
 _EXTRAS = {"onnxruntime": "tagger"} | dict.fromkeys(
     (
         *("apprise", "apscheduler", "fastapi", "fastexcel", "holidays", "influxdb_client"),
-        *("matplotlib", "polars", "prometheus_client", "typst", "urllib3", "uvicorn", "xlsxwriter"),
+        *(
+            "matplotlib",
+            "polars",
+            "prometheus_client",
+            "pypdf",
+            "typst",
+            "urllib3",
+            "uvicorn",
+            "xlsxwriter",
+        ),
     ),
     "aggregator",
 )
@@ -67,7 +78,11 @@ for command in (
     app.command()(command)
 app.add_typer(predict.app, name="predict")
 app.command(context_settings={"ignore_unknown_options": True})(calc.calc)
+app.command()(report.report)
+app.command()(export.export)
+app.command()(export.backup)
 app.command()(upkeep.rebuild)
+app.command()(upkeep.verify)
 app.command()(mirror.mirror)
 app.command()(status.status)
 app.command()(status.alerts)

@@ -1,0 +1,1 @@
+"""The report: its figures, and their forms as PDF, workbook and JSON."""

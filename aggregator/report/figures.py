@@ -1,0 +1,228 @@
+"""Every figure of a station's report, as tables. They come from the same code as the commands'."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+
+from aggregator.assessment import assess as assessing
+from aggregator.assessment.compliance import Judge
+from aggregator.assessment.limits import Basis
+from aggregator.assessment.rating_levels import annoyance_rows, rating_levels
+from aggregator.formulas.uncertainty import Verdict
+from aggregator.indicators import airport, rail
+from aggregator.indicators.calendar import By
+from aggregator.indicators.choices import Source
+from aggregator.indicators.levels import LevelsQuery, levels, site_calendar
+from aggregator.indicators.periods import Periods
+from aggregator.indicators.summary import PARTS
+from aggregator.report import evidence, patterns
+from aggregator.store.database import Store
+from aggregator.store.stations import Station
+from aggregator.validity import calibration
+from noisecore.decibels import mean_level
+from noisecore.errors import InputError
+from noisecore.times import to_ms
+
+Row = dict[str, Any]
+#: A range is whole if this much of it was recorded and no month lacks an Lden. Our policy.
+WHOLE_FROM = 0.9
+MOST_DAYS = 732
+
+
+@dataclass
+class Figures:
+    station: Station
+    first: date
+    last: date
+    span_ms: tuple[int, int]
+    tables: dict[str, list[Row]] = field(default_factory=dict)
+
+    @property
+    def summary(self) -> Row:
+        return self.tables["summary"][0]
+
+    @property
+    def title(self) -> str:
+        return self.station.site.about.name or self.station.id
+
+
+def gather(store: Store, station: Station, first: date, last: date) -> Figures:
+    """Of whole local days, both included. Call it within `store.reading()`."""
+    if not 0 <= (last - first).days < MOST_DAYS:
+        raise InputError(f"a report covers 1 to {MOST_DAYS} days; check --from and --to")
+    site, span_ms = station.site, _span_ms(station, first, last)
+    figures = Figures(station, first, last, span_ms)
+    tables, judge = figures.tables, Judge(store, station, *span_ms, site.min_coverage)
+    for name, by in (("summary", By.TOTAL), ("months", By.MONTH), ("days", By.DAY)):
+        tables[name] = levels(store, station, LevelsQuery(by, *span_ms))
+    if not figures.summary["seconds"] + figures.summary["excluded_s"]:
+        raise InputError(
+            f"{station.id} has no data from {first} to {last}; `status` shows what it has"
+        )
+    tables["uncertainty"] = [
+        {"indicator": name, "level": own.level_db, "U": own.budget.expanded_db}
+        | vars(own.budget)
+        | {"coverage": float(own.coverage)}
+        for name, own in judge.long_term().items()
+    ]
+    figures.summary.update(_standing(figures))
+    figures.summary.update(_last_year(store, figures))
+    periods = judge.periods(site_calendar(station))
+    tables["sources"] = list(_sources(judge, periods))
+    tables["sources_by_month"] = list(_sources_by_month(tables["months"], periods))
+    query = assessing.AssessQuery(*span_ms, site.min_coverage, assessing.period_limit(site))
+    assessed = list(assessing.assess(store, station, query))
+    tables["periods"] = [{name: a.row[name] for name in assessing.COLUMNS} for a in assessed]
+    figures.summary["tones_sought"] = any(a.tones.searched_s for a in assessed)
+    figures.summary["impulses_sought"] = any(a.row["impulses"] is not None for a in assessed)
+    tables["verdicts"] = list(_verdicts(judge, figures))
+    tables["rating"] = rating_levels(store, station, judge, span_ms, site.min_coverage)
+    tables["annoyance"] = list(annoyance_rows(judge, tables["rating"], site.facade_correction_db))
+    tables |= patterns.of_levels(store, station, span_ms)
+    tables |= patterns.of_events(store, station, span_ms)
+    tables["weather"] = list(patterns.weather_by_month(store, station, tables["months"]))
+    tables |= evidence.of_character(store, station, assessed)
+    tables |= _transport(store, figures)
+    tables["calibration"] = _checks(store, figures)
+    return figures
+
+
+def _span_ms(station: Station, first: date, last: date) -> tuple[int, int]:
+    calendar = site_calendar(station)
+    return calendar.day_start(first), calendar.day_start(last + timedelta(days=1))
+
+
+def _is_whole(total: Row, months: Sequence[Row], minimum: float) -> bool:
+    length_s = (to_ms(total["end"]) - to_ms(total["start"])) / 1000
+    return bool(
+        total["seconds"] + total["excluded_s"] >= WHOLE_FROM * length_s
+        and total["coverage"] >= minimum
+        and all(np.isfinite(month["Lden"]) for month in months)
+    )
+
+
+def _standing(figures: Figures) -> Row:
+    tables = figures.tables
+    is_whole = _is_whole(figures.summary, tables["months"], figures.station.site.min_coverage)
+    is_year = (figures.last - figures.first).days + 1 in (365, 366)
+    measured = [day["start"].date() for day in tables["days"] if day["seconds"] + day["excluded_s"]]
+    return {
+        "is_year": is_year,
+        "is_whole": is_whole,
+        "is_annual": is_year and is_whole,
+        "first_measured": measured[0],
+        "last_measured": measured[-1],
+        **{f"U_{row['indicator']}": row["U"] for row in tables["uncertainty"]},
+    }
+
+
+def year_before(day: date) -> date:
+    return day.replace(year=day.year - 1, day=min(day.day, 28) if day.month == 2 else day.day)
+
+
+def _last_year(store: Store, figures: Figures) -> Row:
+    """A change is given only between two ranges that are both whole."""
+    station, now = figures.station, figures.summary
+    last = year_before(figures.last + timedelta(days=1)) - timedelta(days=1)
+    span_ms = _span_ms(station, year_before(figures.first), max(last, year_before(figures.first)))
+    [then] = levels(store, station, LevelsQuery(By.TOTAL, *span_ms))
+    is_comparable = (
+        now["is_whole"] and then["seconds"] > 0 and "uncalibrated" not in then["flags"] + now["flags"]
+    )
+    if is_comparable:
+        months = levels(store, station, LevelsQuery(By.MONTH, *span_ms))
+        is_comparable = _is_whole(then, months, station.site.min_coverage)
+    return {"coverage_last_year": then["coverage"]} | {
+        f"{name}_change": now[name] - then[name] if is_comparable else np.nan
+        for name in ("Lden", "Lnight")
+    }
+
+
+def _sources(judge: Judge, periods: Periods) -> Iterator[Row]:
+    """Shares are of the sound energy in Lden. Nothing, where the records show no events."""
+    if not periods.totals["separable_ms"].any():
+        return
+    found = {part: judge.long_term(Source(part)) for part in PARTS}
+    energy = {part: 10 ** (own["Lden"].level_db / 10) for part, own in found.items()}
+    for part, own in found.items():
+        share = energy[part] / (sum(energy.values()) or np.nan)
+        yield {"source": part, **{name: own[name].level_db for name in own}, "percent": 100 * share}
+
+
+def _sources_by_month(months: Sequence[Row], periods: Periods) -> Iterator[Row]:
+    for month in months if periods.totals["separable_ms"].any() else ():
+        within = (periods.start_ms >= to_ms(month["start"])) & (
+            periods.start_ms < to_ms(month["end"])
+        )
+        totals = periods.totals[within]
+        yield {"start": month["start"]} | {
+            f"LAeq_{part}": float(
+                mean_level(totals[f"exposure_{part}"].sum(), totals["separable_ms"].sum())
+            )
+            for part in PARTS
+        }
+
+
+def worst(verdicts: Iterable[str]) -> str:
+    said = set(verdicts)
+    order = Verdict.EXCEEDS, Verdict.TOO_CLOSE, Verdict.COMPLIES
+    return str(next((verdict for verdict in order if verdict in said), Verdict.NO_DATA))
+
+
+def _verdicts(judge: Judge, figures: Figures) -> Iterator[Row]:
+    """For each limit and indicator, how many of its days, weeks or hours came out each way."""
+    site = figures.station.site
+    for limit in site.applied_limits:
+        if limit.basis is Basis.PERIOD and limit == assessing.period_limit(site):
+            rows = [
+                row | {"indicator": row["period"], "level": row["compared"]}
+                for row in figures.tables["periods"]
+                if row["limit"] is not None
+            ]
+        else:
+            rows = list(judge.verdicts(limit))
+        if limit.basis is Basis.LDEN and not figures.summary["is_annual"]:
+            rows = [row | {"verdict": str(Verdict.NO_DATA)} for row in rows]
+        for indicator in dict.fromkeys(row["indicator"] for row in rows):
+            own = [row for row in rows if row["indicator"] == indicator]
+            said = [row["verdict"] for row in own]
+            judged = [row["level"] for row in own if row["verdict"] != Verdict.NO_DATA]
+            yield {
+                "limit_name": limit.name,
+                "origin": limit.origin,
+                "checked": limit.checked,
+                "basis": str(limit.basis),
+                "source": str(limit.source),
+                "indicator": indicator,
+                "limit": float(own[0]["limit"]),
+                "highest": max(judged, default=np.nan),
+                **{str(verdict): said.count(verdict) for verdict in Verdict},
+                "verdict": worst(said),
+            }
+
+
+def _transport(store: Store, figures: Figures) -> dict[str, list[Row]]:
+    station, span_ms = figures.station, figures.span_ms
+    heard = {row["source"] for row in figures.tables["events"] if row["count"]}
+    minimum, found = station.site.min_coverage, {}
+    if "train" in heard:
+        found["rail"] = list(rail.rail_rows(store, station, *span_ms, minimum))
+    if "aircraft" in heard:
+        days = airport.airport_days(store, station, *span_ms, minimum)
+        found["airport_days"] = [day for day in days if day["date"] <= figures.last]
+        years = range(figures.first.year, figures.last.year + 1)
+        found["airport"] = [airport.lva(found["airport_days"], year) for year in years]
+    return found
+
+
+def _checks(store: Store, figures: Figures) -> list[Row]:
+    """Those within the range, and the one on either side that encloses it."""
+    checks = calibration.history(store, figures.station)
+    first, last = np.searchsorted([to_ms(check["time"]) for check in checks], figures.span_ms)
+    return [
+        {name: check.get(name) for name in calibration.HISTORY_COLUMNS}
+        for check in checks[max(first - 1, 0) : last + 1]
+    ]

@@ -1,0 +1,366 @@
+"""The report's Italian, by its English text."""
+
+ITALIAN = {
+    # Calendar and small words.
+    "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec": (
+        "gen feb mar apr mag giu lug ago set ott nov dic"
+    ),
+    "Mon Tue Wed Thu Fri Sat Sun": "lun mar mer gio ven sab dom",
+    "N NE E SE S SW W NW": "N NE E SE S SO O NO",
+    "yes": "sì",
+    "no": "no",
+    "not given": "non indicato",
+    "not available": "non disponibile",
+    "from {first} to {last}": "dal {first} al {last}",
+    "day": "diurno",
+    "night": "notturno",
+    "day hour": "ora diurna",
+    "night hour": "ora notturna",
+    "Lden": "Lden",
+    "Lnight": "Lnight",
+    "LVA": "LVA",
+    "period": "ogni periodo",
+    "week": "settimana",
+    "hour": "ora",
+    "long term": "lungo termine",
+    "train": "treni",
+    "aircraft": "aerei",
+    "road": "strada",
+    "other": "altro",
+    "unknown": "non attribuito",
+    "residual": "residuo",
+    "total": "totale",
+    "complies": "conforme",
+    "exceeds": "superato",
+    "too close to call": "esito incerto",
+    "not enough data": "dati insufficienti",
+    "no limit": "nessun limite",
+    "table": "tabella",
+    "WHO": "OMS",
+    "the site's own": "proprio del sito",
+    # The first page and the conclusions.
+    "SIMULATED DATA": "DATI SIMULATI",
+    "UNCALIBRATED DATA": "DATI NON CALIBRATI",
+    "Annual noise report": "Relazione annuale sul rumore",
+    "Noise monitoring report": "Relazione di monitoraggio acustico",
+    "Summary of the stations": "Riepilogo delle stazioni",
+    "A limit was exceeded.": "È stato superato almeno un limite.",
+    "No limit was clearly exceeded, but some results are too close to call.": (
+        "Nessun superamento è accertato, ma alcuni risultati distano dal limite meno "
+        "dell'incertezza."
+    ),
+    "The limits were met in all the time that could be judged.": (
+        "I limiti sono stati rispettati in tutti i periodi valutabili."
+    ),
+    "There is not enough valid data to judge the limits.": (
+        "I dati validi non bastano per il confronto con i limiti."
+    ),
+    "Some limits could not be judged.": "Alcuni limiti non sono valutabili.",
+    "No limit has been given for this site, so there is no verdict.": (
+        "Per questo sito non sono indicati limiti: non si esprime un giudizio di conformità."
+    ),
+    "Partial year: valid data covers {coverage} of it, between {first} and {last}. These "
+    "are not annual values.": (
+        "Anno parziale: copertura dei dati validi pari a {coverage}, dal {first} al {last}. I "
+        "valori non sono annuali."
+    ),
+    "Survey: valid data covers {coverage} of its range, between {first} and {last}. These "
+    "are not annual values.": (
+        "Campagna di misura: copertura dei dati validi pari a {coverage}, dal {first} al "
+        "{last}. I valori non sono annuali."
+    ),
+    "Day, evening and night together": "Giorno, sera e notte",
+    "The night alone": "Solo la notte",
+    "Too few valid periods.": "Periodi validi insufficienti.",
+    "± {u} dB (95%), coverage {coverage}": "± {u} dB (95%), copertura {coverage}",
+    "{change} dB on the year before": "{change} dB rispetto all'anno precedente",
+    "No comparable data from the year before": "Anno precedente non confrontabile",
+    "Lden is the average noise level, with the evening counted 5 dB and the night 10 dB "
+    "louder because noise disturbs more then. A rise of 3 dB means twice the sound energy.": (
+        "Lden è il livello medio di rumore, con una penalizzazione di 5 dB per la sera e di 10 "
+        "dB per la notte, quando il disturbo è maggiore. Un aumento di 3 dB equivale al "
+        "raddoppio dell'energia sonora."
+    ),
+    "Lden and Lnight are reduced by {db} dB for the reflection from the facade.": (
+        "Lden e Lnight sono ridotti di {db} dB per la riflessione della facciata."
+    ),
+    "Are the limits met?": "I limiti sono rispettati?",
+    "Where does the noise come from?": "Da dove proviene il rumore?",
+    "Limit": "Limite",
+    "Applies to": "Riferito a",
+    "Verdict": "Esito",
+    "Limit, dB": "Limite, dB",
+    "Highest, dB": "Massimo, dB",
+    "Exceeded": "Oltre il limite",
+    "Judged": "Valutati",
+    "Source": "Sorgente",
+    "Share of the sound energy in Lden": "Quota di energia sonora in Lden",
+    "Sources cannot be told apart: that needs records of 2 s or less.": (
+        "Non è possibile distinguere le sorgenti: occorre una storia temporale con passo non "
+        "superiore a 2 s."
+    ),
+    "Sources are assigned automatically, except where an operator has labelled an event.": (
+        "L'attribuzione alle sorgenti è automatica, salvo per gli eventi classificati da un "
+        "operatore."
+    ),
+    "The meter was overloaded for {seconds} s, so levels may be too low.": (
+        "Il fonometro è stato in sovraccarico per {seconds} s: i livelli possono essere "
+        "sottostimati."
+    ),
+    "Wind and rain are not known for all the time that counts.": (
+        "Vento e precipitazioni non sono noti per tutto il tempo di misura valido."
+    ),
+    "No calibrator check is on record.": "Non risultano verifiche con il calibratore.",
+    "A calibrator check was out of tolerance: see the calibration history.": (
+        "Una verifica con il calibratore è fuori tolleranza: si veda il registro delle "
+        "calibrazioni."
+    ),
+    "The certificate of {name} ran out on {day}.": (
+        "Il certificato di taratura di {name} è scaduto il {day}."
+    ),
+    "Station": "Stazione",
+    "Annual value": "Valore annuale",
+    "Coverage": "Copertura",
+    "Each station's own report follows. The uncertainty is the 95% interval.": (
+        "Seguono le relazioni delle singole stazioni. L'incertezza è estesa al 95%."
+    ),
+    "Conclusions": "Conclusioni",
+    "{name} was {level} ± {u} dB.": "Il livello {name} è risultato pari a {level} ± {u} dB.",
+    "Tones or impulses could not always be assessed, so LV is a lower bound.": (
+        "Le componenti tonali o impulsive non sono sempre valutabili: LV è una stima per difetto."
+    ),
+    "These data cannot support an official assessment.": (
+        "Questi dati non sono utilizzabili per una valutazione ufficiale."
+    ),
+    "Responsible technician": "Tecnico competente in acustica",
+    "Place and date": "Luogo e data",
+    "Signature": "Firma",
+    # Results and plots.
+    "Levels": "Livelli sonori",
+    "Month": "Mese",
+    "Whole range": "Intero periodo",
+    "Levels are A-weighted, in dB re 20 µPa. A dash means that there is no valid value.": (
+        "I livelli sono ponderati A, in dB rif. 20 µPa. Il trattino indica l'assenza di un "
+        "valore valido."
+    ),
+    "Daily Lden and Lnight. Grey days have no valid value.": (
+        "Lden e Lnight giornalieri. In grigio i giorni privi di un valore valido."
+    ),
+    "The week by hour, in local time.": "Andamento settimanale per ora, in ora locale.",
+    "Distribution of {basis}.": "Distribuzione di {basis}.",
+    "Spectrum of the valid time.": "Spettro del tempo di misura valido.",
+    "Day of the month": "Giorno del mese",
+    "Hour": "Ora",
+    "Level, dB": "Livello, dB",
+    "% of the time": "% del tempo",
+    "One-third-octave band, Hz": "Banda di terzo d'ottava, Hz",
+    "Mean": "Medio",
+    "Minimum": "Minimo",
+    "Seconds from the impulse": "Secondi dall'impulso",
+    "Highest level, dB": "Livello massimo, dB",
+    "Reference periods": "Tempi di riferimento",
+    "The day is 06:00-22:00 and the night 22:00-06:00. LV = LAeq + KI + KT + KB, rounded to"
+    " 0.5 dB. No K is added to the noise of transport infrastructure.": (
+        "Il periodo diurno va dalle 06:00 alle 22:00, quello notturno dalle 22:00 alle 06:00. "
+        "LV = LAeq + KI + KT + KB, arrotondato a 0,5 dB. I fattori correttivi non si applicano "
+        "alle infrastrutture dei trasporti."
+    ),
+    "Period": "Periodo",
+    "Valid": "Validi",
+    "Valid time": "Tempo valido",
+    "Mean LAeq": "LAeq medio",
+    "Highest LV": "LV massimo",
+    "The last four columns count periods. A dash means not assessed.": (
+        "Le ultime quattro colonne riportano il numero di periodi. Il trattino significa non "
+        "valutato."
+    ),
+    "Date": "Data",
+    "Compared": "A confronto",
+    "A dash means not assessed.": "Il trattino significa non valutato.",
+    "Sources and events": "Sorgenti ed eventi sonori",
+    "The residual level is what is left without the passages of trains and aircraft. It is "
+    "taken for road noise, and no other correction for residual sound is made.": (
+        "Il livello residuo è quello che resta escludendo transiti ferroviari e sorvoli. È "
+        "assunto come rumore stradale, senza ulteriori correzioni per il rumore residuo."
+    ),
+    "Each source by month.": "Livello mensile di ciascuna sorgente.",
+    "Events": "Eventi",
+    "In valid time": "Nel tempo valido",
+    "Of these, at night": "Di cui notturni",
+    "Mean LAE": "LAE medio",
+    "Events in valid time, by hour and in classes of 5 dB.": (
+        "Eventi nel tempo valido, per ora e per classi di 5 dB."
+    ),
+    "Railway noise": "Rumore ferroviario",
+    "LAeq,TR follows DM 16/3/1998, annex C. Means are of the valid periods.": (
+        "LAeq,TR è calcolato secondo il DM 16/3/1998, allegato C. Le medie riguardano i periodi"
+        " validi."
+    ),
+    "Passages": "Transiti",
+    "Invalidated": "Invalidati",
+    "Aircraft noise": "Rumore aeroportuale",
+    "Valid days": "Giorni validi",
+    "Movements": "Movimenti",
+    "Mean LVAj": "LVAj medio",
+    "LVA of {year} (DM 31/10/1997): {level} dB, from the three busiest weeks at the station.": (
+        "LVA del {year} (DM 31/10/1997): {level} dB, dalle tre settimane di maggior traffico "
+        "rilevato dalla stazione."
+    ),
+    "LVA of {year} is not available: it needs a whole week in each of three seasons.": (
+        "LVA del {year} non è disponibile: occorre una settimana intera in ciascuno dei tre "
+        "quadrimestri."
+    ),
+    "Tones and impulses": "Componenti tonali e impulsive",
+    "No tone was found in the band minima that are on record.": (
+        "Gli spettri dei minimi disponibili non mostrano componenti tonali."
+    ),
+    "Tones were not assessed: that needs one-third-octave minima.": (
+        "Componenti tonali non valutate: occorre lo spettro dei minimi in terzi d'ottava."
+    ),
+    "No impulse was found.": "Non sono stati rilevati eventi impulsivi.",
+    "Impulses were not assessed: that needs LAImax, LASmax and a fast LAF trace.": (
+        "Componenti impulsive non valutate: occorrono LAImax, LASmax e la storia temporale di LAF."
+    ),
+    "Band, Hz": "Banda, Hz",
+    "Clearest at": "Massima evidenza",
+    "Periods": "Periodi",
+    "Meeting the rule": "Con criterio soddisfatto",
+    "Prominence, dB": "Emergenza, dB",
+    "Other bands, phon": "Altre bande, phon",
+    "A tone meets the rule for KT if no other band is louder in phon. A pair of bands marks"
+    " a suspected tone on their border, which earns no KT.": (
+        "Il criterio per KT è soddisfatto se nessun'altra banda tocca un'isofonica più elevata."
+        " Una coppia di bande indica un sospetto tono a cavallo tra le due, che non comporta "
+        "KT."
+    ),
+    "Band minima with the tone at {band} Hz, {time}.": (
+        "Spettro dei minimi con la componente tonale a {band} Hz, {time}."
+    ),
+    "Impulses found: {count}. The loudest are:": (
+        "Eventi impulsivi rilevati: {count}. I più intensi sono:"
+    ),
+    "Time": "Data e ora",
+    "Within 10 dB, s": "Durata a -10 dB, s",
+    "The loudest impulse.": "L'evento impulsivo più intenso.",
+    "Rating levels and annoyance": "Livelli di valutazione e disturbo",
+    "Adjustment, dB": "Correzione, dB",
+    "Rating levels follow ISO 1996-1 and include tones and impulses while they are present."
+    " The curves below estimate the long-term response of a population. A dash means that "
+    "the level is missing or outside the range of the curve.": (
+        "I livelli di valutazione seguono la ISO 1996-1 e tengono conto di toni e impulsi per "
+        "il tempo in cui sono presenti. Le curve dose-effetto stimano la risposta a lungo "
+        "termine di una popolazione. Il trattino indica un livello mancante o esterno al campo "
+        "di validità della curva."
+    ),
+    "Effect": "Effetto",
+    "Method": "Metodo",
+    "Estimate": "Stima",
+    "highly annoyed": "fastidio forte",
+    "highly sleep disturbed": "disturbi gravi del sonno",
+    "heart disease, relative risk": "cardiopatia ischemica, rischio relativo",
+    "Schultz": "Schultz",
+    "Schultz, combined rating level": "Schultz, livello di valutazione complessivo",
+    "equal annoyance": "pari disturbo",
+    "Directive 2020/367": "Direttiva 2020/367",
+    # What the results rest on.
+    "Site and measurement": "Sito e condizioni di misura",
+    "Agency": "Ente",
+    "Address": "Indirizzo",
+    "Latitude and longitude": "Latitudine e longitudine",
+    "The site and its ground": "Descrizione del sito e del suolo",
+    "Sources and how they operate": "Sorgenti e loro funzionamento",
+    "Acoustic zone": "Classificazione acustica",
+    "Microphone height": "Altezza del microfono",
+    "Before a facade": "In facciata",
+    "Observation time": "Tempo di osservazione",
+    "Measurement time": "Tempo di misura",
+    "{hours} valid hours, by continuous integration": (
+        "{hours} ore valide, per integrazione continua"
+    ),
+    "Periods of Lden": "Periodi di Lden",
+    "day from {day}, evening from {evening}, night from {night}": (
+        "giorno dalle {day}, sera dalle {evening}, notte dalle {night}"
+    ),
+    "Present at the measurements": "Presenti alle misure",
+    "Notes": "Note",
+    "Regulation": "Riferimento normativo",
+    "Compared over": "Base del confronto",
+    "Checked against the text": "Verificato sul testo",
+    "Measuring chain and calibration": "Catena di misura e calibrazione",
+    "Instrument": "Strumento",
+    "Serial number": "Matricola",
+    "Certificate": "Certificato",
+    "Certified": "Data di taratura",
+    "Valid until": "Scadenza",
+    "The measuring chain and its certificates have not been given.": (
+        "La catena di misura e i certificati di taratura non sono stati indicati."
+    ),
+    "By": "Operatore",
+    "Reference, dB": "Riferimento, dB",
+    "Read, dB": "Lettura, dB",
+    "Drift, dB": "Deriva, dB",
+    "Adjusted": "Regolato",
+    "Cycle valid": "Ciclo valido",
+    "Exclusions and weather": "Dati esclusi e condizioni meteorologiche",
+    "Use of the time": "Ripartizione del tempo",
+    "Hours": "Ore",
+    "Share": "Quota",
+    "Not recorded": "Non registrato",
+    "Excluded: clock": "Escluso: orologio non sincronizzato",
+    "Excluded: microphone": "Escluso: guasto del microfono",
+    "Excluded: calibrator": "Escluso: calibratore inserito",
+    "Excluded: marked": "Escluso: marcato nel file importato",
+    "Excluded: calibration drift": "Escluso: deriva di calibrazione",
+    "Excluded: mask": "Escluso: mascheratura",
+    "Excluded: snow": "Escluso: neve",
+    "Excluded: rain": "Escluso: pioggia",
+    "Excluded: fog": "Escluso: nebbia",
+    "Excluded: wind": "Escluso: vento",
+    "No weather observations are on record, so wind and rain may be in the results.": (
+        "Non sono disponibili dati meteorologici: i risultati possono risentire di vento e pioggia."
+    ),
+    "Mean wind, m/s": "Vento medio, m/s",
+    "Highest, m/s": "Massimo, m/s",
+    "Mostly from": "Direzione prevalente",
+    "Rain, mm": "Pioggia, mm",
+    "Mean, °C": "Media, °C",
+    "Uncertainty": "Incertezza di misura",
+    "Indicator": "Descrittore",
+    "Instrument, dB": "Strumentazione, dB",
+    "Calibration, dB": "Calibrazione, dB",
+    "Unmeasured time, dB": "Tempo non misurato, dB",
+    "The three standard uncertainties are combined in quadrature and doubled. That for "
+    "unmeasured time comes from how the measured days and weeks differ. A verdict is given "
+    "only if the whole interval lies on one side of the limit.": (
+        "Le tre incertezze tipo sono composte in quadratura, con fattore di copertura 2. Quella"
+        " per il tempo non misurato deriva dalla variabilità tra i giorni e le settimane "
+        "misurati. Il giudizio è espresso solo se l'intero intervallo cade dalla stessa parte "
+        "del limite."
+    ),
+    "Method and traceability": "Metodo e tracciabilità",
+    "Levels are energy means of the valid records. A day, evening or night enters Lden and "
+    "Lnight only if at least {minimum} of it is valid. A year counts as whole if {whole} of"
+    " it was recorded and every month has an Lden. The assessment follows DM 16/3/1998 and "
+    "ISO 1996-1. The class of the measurement is that of the certified instrument.": (
+        "I livelli sono medie energetiche dei dati validi. Un giorno, una sera o una notte "
+        "concorrono a Lden e Lnight solo con una copertura minima pari a {minimum}. L'anno è "
+        "completo se la quota registrata raggiunge {whole} e ogni mese ha un valore di Lden. La"
+        " valutazione segue il DM 16/3/1998 e la ISO 1996-1. La classe della misura è quella "
+        "dello strumento certificato."
+    ),
+    "Not checked against the legal text: the thresholds for tones and impulses, the "
+    "treatment of invalidated train passages, and the formula of LVA. These settings were "
+    "in force:": (
+        "Non sono verificati sul testo di legge: le soglie per toni e impulsi, il trattamento "
+        "dei transiti invalidati e la formula di LVA. Sono state usate le seguenti "
+        "impostazioni:"
+    ),
+    "Software": "Software",
+    "Records": "Dati",
+    "Decisions": "Decisioni",
+    "Settings": "Impostazioni",
+    "Digest": "Impronta complessiva",
+    "The command noisewatch verify --report says whether this report still holds.": (
+        "Il comando noisewatch verify --report indica se questa relazione è ancora valida."
+    ),
+}

@@ -1,0 +1,70 @@
+"""A simulated station-year of full records, made once and kept for the benchmarks that need it."""
+
+from contextlib import closing
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from aggregator.importers.commit import Staging
+from aggregator.site import About, Instrument
+from aggregator.store import stations, weather
+from aggregator.store.database import Store
+from noisecore.times import DAY_MS, HOUR_MS
+from noisewatch.demo.history import CALENDAR, SCENE, SITE
+from noisewatch.simulator.records import simulated_records
+from noisewatch.simulator.soundscape import soundscape
+
+YEAR, STATION = 2025, "year"
+START_MS = CALENDAR.day_start(date(YEAR, 1, 1))
+# Four days without power, so that the report has a gap to show.
+_LOST = range(200, 204)
+
+
+def make(data_dir: Path) -> None:
+    """One simulated week, repeated. The store compresses each quarter of an hour alone."""
+    if (data_dir / "complete").exists():
+        return
+    site = SITE.model_copy(
+        update={
+            "limits": ("class-IV", "rail-strip-A", "who-road"),
+            "infrastructure": False,
+            "height_m": 4.0,
+            "about": About(name="Simulated roadside", zone="IV"),
+            "chain": (Instrument(name="Simulated meter"),),
+        }
+    )
+    with Store(data_dir, create=True) as store:
+        key = stations.ensure(store, STATION, site=site).key
+        with store.writing():
+            weather.add(store, key, "simulated", _weather())
+    week = [
+        simulated_records(soundscape(SCENE, START_MS // 1000 + 86400 * day, 86400))
+        for day in range(7)
+    ]
+    with closing(Staging(CALENDAR.zone)) as staging:
+        staging.add(
+            "simulated year",
+            (
+                replace(week[day % 7], start_ms=week[day % 7].start_ms + _shift_ms(day))
+                for day in range(365)
+                if day not in _LOST
+            ),
+        )
+        staging.commit(data_dir, STATION)
+    (data_dir / "complete").touch()
+
+
+def _shift_ms(day: int) -> int:
+    return day // 7 * 7 * DAY_MS
+
+
+def _weather() -> weather.Observations:
+    random, hours = np.random.default_rng(0), np.arange(1, 365 * 24 + 1)
+    seen = weather.blank(START_MS + HOUR_MS * hours)
+    seen["wind_m_s"] = random.weibull(2, len(hours)) * 2.5
+    seen["direction_deg"] = random.normal(250, 60, len(hours)) % 360
+    seen["rain_mm"] = 2.0 * (np.repeat(random.random(len(hours) // 6), 6) < 0.04)
+    seen["temperature_c"] = 14 - 9 * np.cos(2 * np.pi * hours / len(hours))
+    return seen
