@@ -20,6 +20,10 @@ class AggregatorTable(Table):
     embedded_broker: bool = False
     #: Stations' records older than this are deleted. Default: keep everything.
     keep_days: Annotated[int, Field(ge=31)] | None = None
+    #: Write the report of each month and year that has ended.
+    reports: bool = True
+    report_languages: tuple[Literal["en", "it"], ...] = Field(("en",), min_length=1)
+    report_wait_h: int = Field(24, ge=0, le=720)
 
 
 class AlertsTable(Table):

@@ -41,6 +41,7 @@ def refresh_some(store: Store, station: Station) -> int:
         # Whoever derives, it is by the settings in the store.
         station = stations.by_key(store, station.key)
         blocks.repack(store, station.key, stale)
+        blocks.seal(store, station.key, stale)
         margin = reach_slots(store, station)
         run = range(stale.start - margin, stale.stop + margin)
         analysis = analyse(store, station, run)

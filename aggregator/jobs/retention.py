@@ -1,6 +1,6 @@
 """Deleting a station's old records, where the configuration asks for it."""
 
-from aggregator.store import log
+from aggregator.store import log, seals
 from aggregator.store.database import Store
 from aggregator.store.feeds import TICK_MS
 from aggregator.store.log import LogEntry
@@ -20,6 +20,7 @@ def apply_retention(store: Store, station: Station, keep_days: int, now_ms: int)
         )
         if not (slots := {slot for (slot,) in deleted}):
             return
+        seals.lift(store, station.key, slots)
         mark_stale(store, station.key, slots)
         span_ms = min(slots) * SLOT_MS, before_ms
         store.db.execute(

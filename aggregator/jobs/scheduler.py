@@ -15,6 +15,7 @@ from aggregator.assessment.assess import COLUMNS
 from aggregator.config import AggregatorConfig
 from aggregator.events import learning
 from aggregator.jobs import closing
+from aggregator.jobs.reports import write_due_reports
 from aggregator.jobs.retention import apply_retention
 from aggregator.store import feeds, log, presence, stations
 from aggregator.store.database import Store
@@ -74,6 +75,14 @@ class Jobs:
         if self._connection.ready:
             _for_live_stations(store, close)
 
+    def report(self, store: Store, now_ms: int) -> None:
+        settings = self._config.aggregator
+        # While the broker is away, the stations' backlog cannot come.
+        if settings.reports and self._connection.ready:
+            _for_live_stations(
+                store, lambda station: write_due_reports(store, station, settings, now_ms)
+            )
+
     def retain(self, store: Store, now_ms: int) -> None:
         if keep_days := self._config.aggregator.keep_days:
             _for_live_stations(
@@ -117,6 +126,7 @@ def scheduled(config: AggregatorConfig, connection: Connection) -> Iterator[None
         jobs.watch: min(10, config.alerts.silent_after_s / 2),
         jobs.deliver: 2,
         jobs.close_periods: 60,
+        jobs.report: 3600,
         jobs.retain: 6 * 3600,
         jobs.learn: 86400,
     }

@@ -1,7 +1,9 @@
 """Raw records in the store. They are added and repacked, and never changed."""
 
+import hashlib
 from collections import defaultdict
 
+from aggregator.store import seals
 from aggregator.store.database import Store
 from aggregator.store.overlay import overlay
 from aggregator.store.slots import SLOT_MS, mark_stale, slots_within, split_by_slot
@@ -21,6 +23,22 @@ def read(store: Store, station: int, start_ms: int, end_ms: int) -> Records:
         _range(station, start_ms, end_ms),
     )
     return overlay(_decode(*row) for row in rows.fetchall()).overlapping(start_ms, end_ms)
+
+
+def of_slot(store: Store, station: int, slot: int) -> Records:
+    """The records that start in the slot."""
+    sql = "SELECT start_ms, data FROM blocks WHERE station = ? AND slot = ? ORDER BY start_ms"
+    return overlay(_decode(*row) for row in store.db.execute(sql, (station, slot)).fetchall())
+
+
+def digest_of(data: bytes) -> bytes:
+    return hashlib.sha256(data).digest()
+
+
+def seal(store: Store, station: int, slots: range) -> None:
+    """Seal those of the slots whose records have changed."""
+    for slot in seals.missing(store, station, slots):
+        seals.put(store, station, slot, of_slot(store, station, slot))
 
 
 def holds(store: Store, station: int, start_ms: int, end_ms: int) -> bool:
@@ -52,6 +70,7 @@ def add_encoded(
     store: Store, station: int, start_ms: int, end_ms: int, data: bytes, import_id: int | None
 ) -> None:
     _insert(store, station, start_ms, end_ms, data, import_id)
+    seals.lift(store, station, [start_ms // SLOT_MS])
     mark_stale(store, station, slots_within(start_ms, end_ms))
 
 
@@ -63,6 +82,12 @@ def repack(store: Store, station: int, slots: range) -> None:
         (station, slots.start, slots.stop),
     ).fetchall()
     for (slot,) in crowded:
+        held = store.db.execute(
+            f"SELECT digest, data FROM blocks WHERE {live}", (station, slot, slot + 1)
+        )
+        # Joining would give an altered block a good digest.
+        if any(digest != digest_of(data) for digest, data in held.fetchall()):
+            continue
         rows = store.db.execute(
             f"DELETE FROM blocks WHERE {live} RETURNING start_ms, data", (station, slot, slot + 1)
         )
@@ -79,8 +104,8 @@ def _insert(
     store: Store, station: int, start_ms: int, end_ms: int, data: bytes, import_id: int | None
 ) -> None:
     store.db.execute(
-        "INSERT INTO blocks VALUES (NULL, ?, ?, ?, ?, ?, ?)",
-        (station, start_ms // SLOT_MS, start_ms, end_ms, import_id, data),
+        "INSERT INTO blocks VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
+        (station, start_ms // SLOT_MS, start_ms, end_ms, import_id, digest_of(data), data),
     )
 
 

@@ -26,9 +26,19 @@ CREATE TABLE blocks (
     start_ms INTEGER NOT NULL,
     end_ms INTEGER NOT NULL,
     import_id INTEGER REFERENCES imports,
+    -- SHA-256 of the data.
+    digest BLOB NOT NULL,
     data BLOB NOT NULL
 );
 CREATE INDEX blocks_by_time ON blocks (station, slot, start_ms, end_ms, import_id);
+
+-- SHA-256 of the records that start in a slot, whatever blocks hold them.
+CREATE TABLE seals (
+    station INTEGER NOT NULL,
+    slot INTEGER NOT NULL,
+    digest BLOB NOT NULL,
+    PRIMARY KEY (station, slot)
+) WITHOUT ROWID;
 
 -- Good records whose place in time is unknown or taken. They count in no indicator.
 CREATE TABLE unplaced (

@@ -16,7 +16,7 @@ from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 from aggregator.config import AggregatorTable
-from aggregator.web import decisions, monitoring, queries
+from aggregator.web import decisions, monitoring, queries, reports
 from aggregator.web.guard import Guard
 from noisecore.errors import InputError, NoisewatchError
 from noisecore.network import is_loopback
@@ -32,7 +32,7 @@ def make_app(data_dir: Path, token: str | None, problems: Callable[[], list[str]
     # FastAPI's own documentation pages load their scripts from elsewhere.
     app = FastAPI(title="noisewatch", version=version("noisewatch"), docs_url=None, redoc_url=None)
     app.state.data_dir, app.state.problems = data_dir, problems
-    for module in (queries, decisions, monitoring):
+    for module in (queries, decisions, reports, monitoring):
         app.include_router(module.router)
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
     app.add_middleware(Guard, token=token)

@@ -1,11 +1,19 @@
-"""`noisewatch rebuild`"""
+"""`noisewatch rebuild` and `verify`"""
 
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from noisecore.errors import InputError
 from noisewatch.cli.options import DataOption, FromOption, SiteConfigOption, ToOption
-from noisewatch.cli.output import say
+from noisewatch.cli.output import say, warn
+
+if TYPE_CHECKING:
+    from aggregator.config import AggregatorConfig
+    from aggregator.store.database import Store
+    from aggregator.store.stations import Station
+    from aggregator.trace.verifying import Outcome
 
 AnyStationOption = Annotated[str | None, typer.Option("--station", help="Default: all stations.")]
 
@@ -32,3 +40,96 @@ def rebuild(
             start_ms, end_ms = site_calendar(found).parse_range(first, last)
             derive.invalidate(store, found, start_ms or 0, end_ms or LATEST_MS)
         say(f"Rebuilt {name}.")
+
+
+def verify(
+    station: AnyStationOption = None,
+    first: FromOption = None,
+    last: ToOption = None,
+    report: Annotated[
+        Path | None, typer.Option("--report", help="Also say whether this report still holds.")
+    ] = None,
+    data: DataOption = None,
+    config: SiteConfigOption = None,
+) -> None:
+    """Check the stored records against their digests, and the results against the records."""
+    from aggregator.store import stations
+    from aggregator.store.database import Store
+    from aggregator.trace.verifying import integrity_problems
+    from noisewatch.cli.opening import settings_of
+
+    if report and (first or last):
+        raise InputError("a report states its own range; leave out --from and --to")
+    data_dir, settings = settings_of(data, config)
+    with Store(data_dir) as store:
+        if problems := integrity_problems(store):
+            raise InputError(f"{store.path} is damaged; restore a backup: {'; '.join(problems)}")
+        print("The database is sound.")
+        if report:
+            is_sound = _verify_report(store, settings, report, station)
+        else:
+            chosen = [stations.get(store, station)] if station else stations.every(store)
+            is_sound = _verify_stations(store, chosen, first, last)
+    if not is_sound:
+        raise typer.Exit(1)
+
+
+def _verify_stations(
+    store: "Store", chosen: list["Station"], first: str | None, last: str | None
+) -> bool:
+    from aggregator.indicators.levels import site_calendar
+    from noisecore.times import LATEST_MS
+
+    outcomes = []
+    for station in chosen:
+        start_ms, end_ms = site_calendar(station).parse_range(first, last)
+        outcomes.append(_verify_range(store, station, start_ms or 0, end_ms or LATEST_MS))
+    if (first or last) and not any(outcome.days for outcome in outcomes):
+        raise InputError("there is no data in this range; `status` shows what there is")
+    return not any(outcome.problems for outcome in outcomes)
+
+
+def _verify_report(
+    store: "Store", settings: "AggregatorConfig", report: Path, only: str | None
+) -> bool:
+    from importlib.metadata import version
+
+    from aggregator.store import stations
+    from aggregator.trace.reports import changes, read_trace
+    from noisecore.errors import FormatError
+
+    trace = read_trace(report)
+    if not (chosen := [each for each in trace.stations if only in (None, each.station)]):
+        raise InputError(f"{report} says nothing of {only}; leave out --station")
+    if trace.software != version("noisewatch"):
+        warn(f"the report was made by version {trace.software!r}, whose methods may differ")
+    holds = True
+    for then in chosen:
+        station = stations.get(store, then.station)
+        outcome = _verify_range(store, station, then.start_ms, then.end_ms)
+        try:
+            changed = changes(store, station.at(settings.site_of(station.id)), then)
+        except FormatError as error:
+            changed = [str(error)]
+        for change in changed:
+            print(f"{station.id}: {change}")
+        holds = holds and not changed and not outcome.problems
+    print(f"{report} {'still holds' if holds else 'no longer holds'}.")
+    return holds
+
+
+def _verify_range(store: "Store", station: "Station", start_ms: int, end_ms: int) -> "Outcome":
+    from aggregator.trace import verifying
+    from noisewatch.cli.progress import progress_line
+
+    with progress_line(f"Verifying {station.id}") as progress:
+        outcome = verifying.verify(store, station, start_ms, end_ms, progress)
+    for problem in outcome.problems:
+        print(f"{station.id}: {problem}")
+    if outcome.problems:
+        say("Altered or missing records need a backup; for results alone, `rebuild` is enough.")
+    else:
+        print(f"{station.id}: records and results agree; days checked: {outcome.days}.")
+    if outcome.waiting:
+        warn(f"{outcome.waiting} quarters of an hour are yet to be derived, and were not compared")
+    return outcome

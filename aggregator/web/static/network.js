@@ -1,9 +1,11 @@
-import { get } from "./api.js";
+import { get, stationPath } from "./api.js";
 import { el, hint, section, table, wallClock } from "./dom.js";
 
 export async function showNetwork(view) {
   const refresh = async () => {
-    const [stations, alerts] = await Promise.all([get("api/stations"), get("api/alerts")]);
+    const [stations, alerts, reports] = await Promise.all([get("api/stations"), get("api/alerts"), get("api/reports")]);
+    const download = (r) => el("a", { href: `${stationPath(r.station)}/reports/${encodeURIComponent(r.name)}` }, r.name);
+    const reportsOf = (id) => reports.filter((r) => r.station === id).flatMap((r) => [download(r), " "]);
     const link = (id) => el("a", { href: `#/station/${encodeURIComponent(id)}` }, id);
     view.replaceChildren(
       el("h1", {}, "Network"),
@@ -22,6 +24,10 @@ export async function showNetwork(view) {
         ["Since (UTC)", (a) => wallClock(a.raised)],
         ["Message", (a) => el("span", { class: "message" }, a.message)],
       ], alerts) : hint("None is raised.")),
+      section("Reports", reports.length ? table([
+        ["Station", link],
+        ["Files", (id) => el("span", { class: "message" }, reportsOf(id))],
+      ], [...new Set(reports.map((r) => r.station))]) : hint("No monthly or yearly report has been written yet.")),
     );
   };
   await refresh();

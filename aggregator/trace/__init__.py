@@ -1,0 +1,1 @@
+"""Traceability: digests of what a result rests on, and checks against them."""
