@@ -54,7 +54,7 @@ def site(pages: Pages, figures: Figures) -> None:
             ["Limit", "Regulation", "Source", "Compared over", "Checked against the text"],
             (
                 [
-                    limit.name,
+                    say.limit(limit.name),
                     limit.origin.replace("table", say("table")).replace("WHO", say("WHO"))
                     if limit.name not in own.custom_limits
                     else limit.origin.replace("the site's own", say("the site's own")),

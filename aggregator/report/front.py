@@ -97,7 +97,7 @@ def first_page(pages: Pages, figures: Figures) -> None:
             ["Limit", "Applies to", "Verdict", "Limit, dB", "Highest, dB", "Exceeded", "Judged"],
             (
                 [
-                    *(row["limit_name"], say(row["indicator"]), say(row["verdict"])),
+                    *(say.limit(row["limit_name"]), say(row["indicator"]), say(row["verdict"])),
                     *(say.number(row["limit"], "g"), say.number(row["highest"])),
                     row[Verdict.EXCEEDS],
                     f"{sum(row[v] for v in Verdict) - row[Verdict.NO_DATA]}"
@@ -190,10 +190,16 @@ def conclusions(pages: Pages, figures: Figures) -> None:
                 "{name} was {level} ± {u} dB.", name=row["indicator"], level=level_db, u=expanded_db
             )
     assessed = [row for row in figures.tables["periods"] if row["seconds"]]
+    over = "; ".join(
+        f"{say.limit(row['limit_name'])}, {say(row['indicator'])}"
+        for row in figures.tables["verdicts"]
+        if row["verdict"] == Verdict.EXCEEDS
+    )
     is_bound = any(None in (row["KI"], row["KT"]) for row in assessed)
     for text in (
         _standing(figures, say),
         _outcome(figures, say),
+        over and say("Over the limit: {limits}.", limits=over),
         is_bound * say("Tones or impulses could not always be assessed, so LV is a lower bound."),
         bool(warning([figures], say)) * say("These data cannot support an official assessment."),
         *_cautions(figures, say),

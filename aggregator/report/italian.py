@@ -124,6 +124,7 @@ ITALIAN = {
     "Each station's own report follows. The uncertainty is the 95% interval.": (
         "Seguono le relazioni delle singole stazioni. L'incertezza è estesa al 95%."
     ),
+    "Over the limit: {limits}.": "Superamenti: {limits}.",
     "Conclusions": "Conclusioni",
     "{name} was {level} ± {u} dB.": "Il livello {name} è risultato pari a {level} ± {u} dB.",
     "Tones or impulses could not always be assessed, so LV is a lower bound.": (
@@ -363,4 +364,28 @@ ITALIAN = {
     "The command noisewatch verify --report says whether this report still holds.": (
         "Il comando noisewatch verify --report indica se questa relazione è ancora valida."
     ),
+}
+
+#: The words in the names of the built-in limits.
+LIMIT_WORDS = {
+    "class": "classe",
+    "emission": "emissione",
+    "quality": "qualità",
+    "attention": "attenzione",
+    "hour": "oraria",
+    "zone": "zona",
+    "elsewhere": "resto del territorio",
+    "industrial": "zona industriale",
+    "road": "strada",
+    "rail": "ferrovia",
+    "strip": "fascia",
+    "new": "nuova",
+    "hospital": "(ospedali)",
+    "school": "(scuole)",
+    "high-speed": "ad alta velocità",
+    "airport": "aeroporto",
+    "outside": "fuori dalle zone",
+    "who": "OMS",
+    "aircraft": "aerei",
+    "wind-turbines": "eolico",
 }

@@ -1,10 +1,12 @@
 """Words, numbers and dates in a report's language. The English text is the key."""
 
 import math
+import re
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from aggregator.report.italian import ITALIAN
+from aggregator.assessment.limits import LIMITS
+from aggregator.report.italian import ITALIAN, LIMIT_WORDS
 from noisecore.errors import InputError
 
 ABSENT = "\N{EN DASH}"
@@ -52,6 +54,14 @@ class Language:
 
     def yes_no(self, holds: bool | None) -> str:
         return ABSENT if holds is None else self("yes") if holds else self("no")
+
+    def limit(self, name: str) -> str:
+        """A built-in limit's name in words. A site's own stays as it was written."""
+        if name not in LIMITS:
+            return name
+        words = LIMIT_WORDS if self.code == "it" else {"who": "WHO"}
+        parts = re.findall(r"high-speed|wind-turbines|[^-]+", name)
+        return " ".join(words.get(part, part) for part in parts)
 
     def given(self, text: str) -> str:
         return text or self("not given")

@@ -163,3 +163,13 @@ def test_every_sentence_has_its_italian_with_the_same_fields():
     assert wanted - set(ITALIAN) <= {"Ldn", "Lday", "Levening"}
     for english, italian in ITALIAN.items():
         assert set(re.findall(r"{\w+}", english)) == set(re.findall(r"{\w+}", italian))
+
+
+def test_a_restored_backup_gives_the_same_report_and_every_form_verifies(tmp_path):
+    data, copy = tmp_path / "data", tmp_path / "copy"
+    put(data, hourly("2025-03-03", 7, 55.0))
+    cli.succeed("backup", "--data", data, "--to", copy)
+    made = [report(folder, "r.pdf", "--year", "2025").read_bytes() for folder in (data, copy)]
+    assert made[0] == made[1]
+    for name in ("r.xlsx", "r.json"):
+        cli.succeed("verify", "--data", copy, "--report", report(data, name, "--year", "2025"))

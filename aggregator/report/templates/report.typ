@@ -11,8 +11,8 @@
 #show heading: set text(fill: ink, size: 12pt)
 #show heading: set block(above: 1.6em, below: 0.8em)
 #show figure.caption: set text(size: 8pt)
-// A word wider than its column may break anywhere.
-#show regex("\S{30,}"): it => if it.text.len() == 64 { it } else { it.text.clusters().join(sym.zws) }
+// A word wider than its column may break anywhere, but a digest stays fit to be copied.
+#show regex("\S{30,}"): it => if it.text.contains(regex("^[0-9a-f]+$")) { it } else { it.text.clusters().join(sym.zws) }
 #pdf.attach("noisewatch-trace.json", bytes(sys.inputs.trace), mime-type: "application/json")
 
 #let pairs(rows, columns, size: 8.5pt, inset: 4pt) = {
@@ -48,9 +48,9 @@
   table: b => block(breakable: b.rows.len() > 14, {
     set text(size: 8pt)
     table(
-      columns: range(b.heads.len()).map(x => if x < b.left and b.left < b.heads.len() and b.heads.len() > 6 { auto } else { 1fr }),
+      columns: range(b.heads.len()).map(x => if x < b.left and b.left < b.heads.len() { auto } else { 1fr }),
       align: (x, _) => horizon + if x < b.left { left } else { right },
-      inset: (x: 3pt, y: 3.5pt),
+      inset: (x, _) => (left: 3pt, right: if x < b.left { 8pt } else { 3pt }, y: 3.5pt),
       stroke: (x: none, y: rule),
       fill: (_, y) => if y == 0 { ink.lighten(90%) },
       table.header(..b.heads.map(head => text(size: 7pt, weight: "bold", head))),
