@@ -63,6 +63,7 @@ def _shift_ms(day: int) -> int:
 def _weather() -> weather.Observations:
     random, hours = np.random.default_rng(0), np.arange(1, 365 * 24 + 1)
     seen = weather.blank(START_MS + HOUR_MS * hours)
+    seen["start_ms"] = seen["time_ms"] - HOUR_MS
     seen["wind_m_s"] = random.weibull(2, len(hours)) * 2.5
     seen["direction_deg"] = random.normal(250, 60, len(hours)) % 360
     seen["rain_mm"] = 2.0 * (np.repeat(random.random(len(hours) // 6), 6) < 0.04)

@@ -23,11 +23,11 @@ def detect_encoding(head: bytes) -> str:
     for encoding, zeros in (("utf-16-le", sample[1::2]), ("utf-16-be", sample[::2])):
         if len(zeros) * 0.7 < zeros.count(0) and sample.count(0) < len(sample) * 0.6:
             return encoding
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    # One stray byte does not make UTF-8 something else.
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    wrong = text.count("\ufffd")
+    right = len(text) - len(text.encode("ascii", "ignore")) - wrong
+    return "cp1252" if wrong > right else "utf-8"
 
 
 def read_small_text(path: Path, max_bytes: int = 2**20) -> str:

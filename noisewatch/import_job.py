@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from aggregator.config import AggregatorConfig
 from aggregator.importers.commit import Staging
 from aggregator.importers.intervals import Position
-from aggregator.store import stations
+from aggregator.store import blocks, stations
 from aggregator.store.database import FILE_NAME, Store
 from aggregator.tables.dates import DateOrder
 from aggregator.tables.local_time import SkippedHourError
@@ -50,6 +50,7 @@ class LogHints:
     encoding: str | None
     separator: str | None
     exclude_marked: bool
+    sheet: str | None = None
 
     def options(self, zone: tzinfo) -> "LogOptions":
         from aggregator.importers.log_file import LogOptions
@@ -66,7 +67,11 @@ class LogHints:
         first_date = self.first_date.date() if self.first_date else None
         return LogOptions(
             TimeOptions(
-                clock_zone(self.utc_offset) or zone, self.date_order, first_date, self.encoding
+                clock_zone(self.utc_offset) or zone,
+                self.date_order,
+                first_date,
+                self.encoding,
+                self.sheet,
             ),
             self.columns,
             interval_ms,
@@ -88,8 +93,15 @@ def clock_zone(utc_offset: str | None) -> tzinfo | None:
 
 class ImportJob:
     def __init__(
-        self, data_dir: Path, station_id: str, settings: AggregatorConfig, zone_name: str | None
+        self,
+        data_dir: Path,
+        station_id: str,
+        settings: AggregatorConfig,
+        zone_name: str | None,
+        *,
+        dry_run: bool = False,
     ) -> None:
+        self._dry_run = dry_run
         self._data_dir = data_dir
         self._station_id = check_station_id(station_id)
         self._site = site = settings.site_of(station_id)
@@ -97,7 +109,10 @@ class ImportJob:
         if not known and (data_dir / FILE_NAME).is_file():
             with Store(data_dir) as store:
                 station = stations.find(store, station_id)
-            known = station.zone.key if station else None
+                is_bound = station and (
+                    not zone_name or station.site.timezone or blocks.span(store, station.key)
+                )
+            known = station.zone.key if station and is_bound else None
         self._zone_is_guessed = not (zone_name or known or settings.default_zone)
         self._zone = find_zone(zone_name or known or settings.default_zone or DEFAULT_ZONE)
         if known and known != self._zone.key:
@@ -125,10 +140,17 @@ class ImportJob:
             if others and (tables := self._stage_exports(staging, others, logs)):
                 has_laeq = len(tables) < len(files)
                 self._stage_logs(staging, tables, logs.options(self._zone), has_laeq)
-            outcome = staging.commit(self._data_dir, self._station_id, self._site)
+            if self._dry_run:
+                outcome = staging.rehearse(self._data_dir, self._station_id)
+            else:
+                outcome = staging.commit(self._data_dir, self._station_id, self._site)
         if self._zone_is_guessed:
             warn(f"no --timezone was given, so the new station is in {self._zone}")
-        if outcome.import_id is None:
+        if self._dry_run:
+            say(
+                f"Dry run: {outcome.new_records} of {outcome.records} records are new; none stored."
+            )
+        elif outcome.import_id is None:
             say(f"{self._station_id} already has all {outcome.records} records; nothing changed.")
         else:
             say(

@@ -17,6 +17,7 @@ def account(log: LogFile, zone: tzinfo) -> dict[str, str]:
     time = " + ".join(repr(names[column]) for column in stamp.where.columns)
     skipped = ", ".join(f"{count} {why}" for why, count in log.skipped.items() if count)
     return {
+        **({"sheet": log.table.sheet} if log.table.sheet else {}),
         "columns": _columns(log),
         "time": f"{time}{_ORDERS[stamp.order]}, at the {log.position} of each interval",
         "interval": _intervals(log),

@@ -58,14 +58,12 @@ class Staging:
             self._add_slot(origin, merge(pending))
 
     def commit(self, data_dir: Path, station_id: str, site: Site | None = None) -> Outcome:
-        start_ms, end_ms, total = self._db.execute(
-            "SELECT min(start_ms), max(end_ms), sum(records) FROM blocks"
-        ).fetchone()
-        if not total:
-            raise InputError(f"{', '.join(self.files)}: no levels to import")
+        start_ms, end_ms, total = self._extent()
         with Store(data_dir, create=True) as store:
             with store.writing():
                 station = stations.ensure(store, station_id, self.zone.key, site)
+                if not blocks.span(store, station.key) and not station.site.timezone:
+                    station = stations.move(store, station, self.zone.key)
                 import_id = None
                 if new := self.count_new(store, station.key):
                     import_id = store.value(
@@ -77,6 +75,15 @@ class Staging:
                         blocks.add_encoded(store, station.key, first_ms, last_ms, data, import_id)
             derive.refresh(store, station)
         return Outcome(import_id, total, new)
+
+    def rehearse(self, data_dir: Path, station_id: str) -> Outcome:
+        """What `commit` would come to, refusals too, with nothing written."""
+        total = new = self._extent()[2]
+        if (data_dir / FILE_NAME).is_file():
+            with Store(data_dir) as store, store.reading():
+                if station := stations.find(store, station_id):
+                    new = self.count_new(store, station.key)
+        return Outcome(None, total, new)
 
     def completes(self, data_dir: Path, station_id: str) -> bool:
         """Whether the station has records from the same time, to which these could add columns."""
@@ -106,9 +113,17 @@ class Staging:
             raise InputError(
                 f"{', '.join(self.files)}: {conflicts} records conflict with what the station"
                 f" already has, the first at {to_text(first_conflict_ms, self.zone)}. Nothing was"
-                " imported; check the station and the times, or use another --station"
+                " imported; check the station and the times, or `withdraw` the import that is wrong"
             )
         return new
+
+    def _extent(self) -> tuple[int, int, int]:
+        start_ms, end_ms, total = self._db.execute(
+            "SELECT min(start_ms), max(end_ms), sum(records) FROM blocks"
+        ).fetchone()
+        if not total:
+            raise InputError(f"{', '.join(self.files)}: no levels to import")
+        return start_ms, end_ms, total
 
     def _add_slot(self, origin: str, records: Records) -> None:
         start_ms, end_ms = int(records.start_ms[0]), int(records.end_ms[-1])

@@ -40,7 +40,12 @@ class LogOptions:
 class LogFile:
     def __init__(self, path: Path, options: LogOptions) -> None:
         self._options = options
-        self.table = Table(path, encoding=options.time.encoding, separator=options.separator)
+        self.table = Table(
+            path,
+            encoding=options.time.encoding,
+            separator=options.separator,
+            sheet=options.time.sheet,
+        )
         timing_keys = ("time", "end", "duration")
         self.columns = choose_columns(
             self.table, {k: v for k, v in options.columns.items() if k not in timing_keys}
@@ -84,10 +89,12 @@ class LogFile:
 
     def warnings(self) -> list[str]:
         found = [*self.columns.warnings, *self._plausibility.warnings()]
+        if others := self.table.other_sheets:
+            found.append(f"shorter tables on {', '.join(others)} are left out; --sheet picks one")
         if self._rows_marked and not self._options.exclude_marked:
             found.append(
                 f"{self._rows_marked} rows are marked as excluded or paused, and still count;"
-                " to leave them out, import it again with --exclude-marked"
+                " to leave them out, withdraw this import and repeat it with --exclude-marked"
             )
         if count := self._parser.impossible_values:
             found.append(f"{count} values that no sound can have are taken as missing")

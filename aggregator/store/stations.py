@@ -71,6 +71,12 @@ def ensure(
     return station
 
 
+def move(store: Store, station: Station, zone_name: str) -> Station:
+    """Give another zone to a station without records, as after a withdrawn first import."""
+    store.db.execute("UPDATE stations SET timezone = ? WHERE id = ?", (zone_name, station.key))
+    return by_key(store, station.key)
+
+
 def _select(store: Store, clause: str, *parameters: object) -> list[Station]:
     rows = store.db.execute(
         f"SELECT id, name, timezone, settings FROM stations {clause}", parameters

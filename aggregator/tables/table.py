@@ -1,6 +1,9 @@
 """A table in a file, read in chunks of text cells."""
 
 import re
+import shutil
+import tempfile
+import weakref
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +14,7 @@ import polars as pl
 from aggregator.tables.layout import MAX_LINES_ABOVE, SPACES, find_layout, split_line
 from aggregator.tables.numbers import parse_numbers
 from aggregator.tables.text_file import Piece, TextFile
+from aggregator.tables.workbook import is_workbook, write_sheet
 from noisecore.arrays import Bools, Floats, Ints
 from noisecore.errors import InputError
 
@@ -84,9 +88,23 @@ class Chunk:
 
 class Table:
     def __init__(
-        self, path: Path, *, encoding: str | None = None, separator: str | None = None
+        self,
+        path: Path,
+        *,
+        encoding: str | None = None,
+        separator: str | None = None,
+        sheet: str | None = None,
     ) -> None:
-        self._file = TextFile(path, encoding=encoding)
+        #: Of a workbook: the one that is read, and the others that hold a table.
+        self.sheet: str | None = None
+        self.other_sheets: list[str] = []
+        if is_workbook(path):
+            folder = Path(tempfile.mkdtemp())
+            weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+            self.sheet, self.other_sheets = write_sheet(path, sheet, folder / "sheet")
+            self._file = TextFile(folder / "sheet", str(path), "utf-8")
+        else:
+            self._file = TextFile(path, encoding=encoding)
         self.origin = self._file.name
         self.encoding = self._file.encoding
         head = next(self._file.pieces(_CHUNK_CHARACTERS // 2)).text

@@ -1,6 +1,7 @@
 """The trace that a report carries, and what has changed since it was made."""
 
 import json
+from io import BytesIO
 from pathlib import Path
 
 from pydantic import BaseModel, Field
@@ -74,15 +75,13 @@ def _from_json(content: bytes) -> str:
 
 
 def _from_pdf(content: bytes) -> str:
-    from io import BytesIO
-
     from pypdf import PdfReader
 
     return PdfReader(BytesIO(content)).attachments[ATTACHMENT][0].decode()
 
 
 def _from_workbook(content: bytes) -> str:
-    import fastexcel
+    from openpyxl import load_workbook
 
-    sheet = fastexcel.read_excel(content).load_sheet(SHEET, header_row=None, dtypes="string")
-    return "".join(sheet.to_polars().to_series().drop_nulls())
+    sheet = load_workbook(BytesIO(content), read_only=True)[SHEET]
+    return "".join(row[0] or "" for row in sheet.values)

@@ -1,4 +1,4 @@
-"""`noisewatch import`"""
+"""`noisewatch import`, `imports` and `withdraw`"""
 
 from datetime import datetime
 from pathlib import Path
@@ -10,6 +10,7 @@ from aggregator.importers.intervals import Position
 from aggregator.tables.dates import DateOrder
 from noisewatch.cli.options import (
     FULL_SCALE,
+    AuthorOption,
     ChannelOption,
     DataOption,
     ResponseOption,
@@ -17,6 +18,7 @@ from noisewatch.cli.options import (
     StationOption,
     column_choices,
 )
+from noisewatch.cli.output import Format, FormatOption, print_rows, say
 
 
 def import_files(
@@ -66,6 +68,10 @@ def import_files(
         bool,
         typer.Option("--exclude-marked", help="Logs: leave out rows marked as excluded or paused."),
     ] = False,
+    sheet: Annotated[str | None, typer.Option(help="Workbooks: the sheet's name.")] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Say how the files are understood, and store nothing.")
+    ] = False,
     data: DataOption = None,
     config: SiteConfigOption = None,
 ) -> None:
@@ -74,7 +80,7 @@ def import_files(
     from noisewatch.import_job import AudioHints, ImportJob, LogHints
 
     data_dir, settings = settings_of(data, config)
-    ImportJob(data_dir, station, settings, timezone).run(
+    ImportJob(data_dir, station, settings, timezone, dry_run=dry_run).run(
         files,
         AudioHints(full_scale_db, start, channel, response_file, tagger),
         LogHints(
@@ -87,5 +93,37 @@ def import_files(
             encoding,
             separator,
             exclude_marked,
+            sheet,
         ),
     )
+
+
+def imports(
+    station: StationOption,
+    data: DataOption = None,
+    config: SiteConfigOption = None,
+    output: FormatOption = Format.TABLE,
+) -> None:
+    """List a station's imports."""
+    from aggregator.importers.withdrawal import COLUMNS, imports_of
+    from noisewatch.cli.opening import open_station
+
+    with open_station(data, config, station) as (store, found):
+        print_rows(imports_of(store, found), COLUMNS, output)
+
+
+def withdraw(
+    number: Annotated[int, typer.Argument(min=1, max=2**53, help="As `imports` lists it.")],
+    station: StationOption,
+    reason: Annotated[str, typer.Option(help="Why, for the log.")] = "",
+    author: AuthorOption = None,
+    data: DataOption = None,
+    config: SiteConfigOption = None,
+) -> None:
+    """Delete the records of a mistaken import."""
+    from aggregator.importers import withdrawal
+    from noisewatch.cli.opening import open_for_change, signature
+
+    with open_for_change(data, config, station) as (store, found):
+        count = withdrawal.withdraw(store, found, number, signature(author, reason))
+    say(f"Withdrew import {number}, of {count} records.")

@@ -1,5 +1,6 @@
 """The `noisewatch` command: its subcommands, and the one place where errors become messages."""
 
+import io
 import logging
 import os
 import sqlite3
@@ -36,7 +37,7 @@ from noisewatch.cli.output import say
 #: Optional libraries, and the extra that brings each.
 _EXTRAS = {"onnxruntime": "tagger"} | dict.fromkeys(
     (
-        *("apprise", "apscheduler", "fastapi", "fastexcel", "holidays", "influxdb_client"),
+        *("apprise", "apscheduler", "fastapi", "openpyxl", "holidays", "influxdb_client"),
         *(
             "matplotlib",
             "polars",
@@ -63,6 +64,8 @@ app.add_typer(aggregator.app, name="aggregator")
 app.add_typer(tagger.app, name="tagger")
 app.command()(measure.measure)
 app.command("import")(importing.import_files)
+app.command()(importing.imports)
+app.command()(importing.withdraw)
 app.command()(levels.levels)
 app.command()(events.events)
 app.command()(events.label)
@@ -107,6 +110,9 @@ def _root(
 
 
 def main() -> None:
+    # A name that the terminal's encoding lacks must not end a command.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     logging.basicConfig(format="Warning: %(message)s")
     try:
         app(prog_name="noisewatch")

@@ -19,6 +19,8 @@ def read_response(path: Path) -> Response:
     points: dict[float, float] = {}
     for number, line in enumerate(read_small_text(path).split("\n"), start=1):
         cells = _cells(line)
+        if not points and re.search(r"freq.*(phase|fase).*(gain|db|magn|level|spl)", line, re.I):
+            raise InputError(f"{path}, line {number}: the gain must come before the phase")
         if not cells or not _NUMBER.fullmatch(cells[0]):
             if points and len(cells) > 1 and re.match(r"[-+.]?\d", cells[0]):
                 raise InputError(f"{path}, line {number}: {cells[0]!r} is not a frequency")
@@ -41,6 +43,8 @@ def _cells(line: str) -> list[str]:
     line = re.sub(r"(?<=\d) ?(hz|db)\b", "", line, flags=re.I)
     if '"' in line:
         return [cell.strip('" ') for cell in re.findall(r'"[^"]*"|[^,;\t]+', line)]
+    if re.search(r"[;\t]", line):
+        line = re.sub(r"^(\d\d?)[ '](?=\d{3}(?:[.,]\d+)?\s*[;\t])", r"\1", line)
     # Commas separate only where nothing else does.
     cells = re.split(r"\s*[;|]\s*|,?\s+", line)
     return [cell.rstrip(",") for cell in (cells if len(cells) > 1 else line.split(",")) if cell]
