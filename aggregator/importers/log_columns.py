@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from aggregator.importers.vocabulary import Meaning, Rank, marker, meaning
+from aggregator.importers.vocabulary import Meaning, Rank, marker, meaning, stated_weighting
 from aggregator.tables.numbers import is_number
 from aggregator.tables.table import Table
 from aggregator.tables.time_columns import column_kind
@@ -56,8 +56,9 @@ def _record_column(name: str) -> str:
 
 def _candidates(table: Table, taken: set[int]) -> dict[str, list[tuple[int, Meaning]]]:
     found = defaultdict(list)
+    weighting = stated_weighting(table.lines_above)
     for column, name in enumerate(table.names):
-        if column in taken or not (what := meaning(name)):
+        if column in taken or not (what := meaning(name, weighting)):
             continue
         cells = table.sample(column)
         is_text = bool(cells) and not any(map(is_number, cells))

@@ -23,6 +23,8 @@ from aggregator.tables.time_columns import (
 from noisecore.errors import InputError
 from noisecore.times import parse_duration_ms
 
+_MIDDLE = r"\b(mid|middle|midpoint|centre|center)\b"
+
 
 def find_timing(
     table: Table, options: TimeOptions, chosen: Mapping[str, str]
@@ -39,6 +41,7 @@ def find_timing(
             " name the column with --column time=NAME"
         )
     if stamp.date is None and options.first_date is None:
+        _refuse_elapsed_times(table, stamp.columns[0])
         options = replace(options, first_date=_stated_date(table.lines_above, options))
     reader = StampReader(table, stamp, options)
     if start and end and end != start:
@@ -51,6 +54,8 @@ def find_timing(
     # NTi's meters stamp a row when it is complete.
     is_nti = any(re.match(r"XL[23]\b", line.strip('" ')) for line in table.lines_above[:3])
     position = Position.END if is_nti or not start else Position.START
+    if set(table.matching(_MIDDLE)) & set(stamp.columns):
+        position = Position.MIDDLE
     return Timing(reader, None, duration), position
 
 
@@ -60,6 +65,17 @@ def stated_interval_ms(lines_above: Sequence[str]) -> int:
         if found := re.search(r"(?:interval\w*|step|period)\W+(\d[\w:. ]*)", line, re.I):
             return parse_duration_ms(found[1]) or 0
     return 0
+
+
+def _refuse_elapsed_times(table: Table, column: int) -> None:
+    """Times that begin at zero are not the clock's, if the settings state a later start."""
+    first = next(iter(table.sample(column)), "")
+    start = re.search(r"start.*?\b(\d\d?:\d\d)", "\n".join(table.lines_above), re.I)
+    if start and re.match(r"0?0:0[01]\b", first) and not re.match(r"0?0:0|23:59", start[1]):
+        raise InputError(
+            f"{table.origin}: its times begin at {first} but it starts at {start[1]}, so they seem"
+            " to count from the start. Export it with clock times; if these are, give --date"
+        )
 
 
 def _is_duration(table: Table, column: int) -> bool:

@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
+from aggregator.tables.layout import WEIGHTING_LABEL
 from noisecore.bands import NOMINAL_HZ
 from noisecore.flags import Flag
 
@@ -39,17 +41,22 @@ _MARKERS = {
 }
 _DERIVED = re.compile(
     r"prev|cumul|running|moving|gliding|\bmov\b|total|overall|limit|threshold|alarm|predict"
-    r"|l[acz]\w*eq ?- ?l[acz]|\bdiff|delta|\b(ld|le|ln|lden|ldn|lday|lnight|levening|lae|sel)\b"
-    r"|l[acz]?[fs]?[ .]?\d|[\"']\s*max|l[acz]?(i ?eq|eq ?i\b|ft)|\btime\b(?! history)|voltage|batt"
+    r"|l[acz]\w*eq ?- ?l[acz]|\bdiff|delta|\b(ld|ln|lden|ldn|lday|lnight|levening|lae|sel)\b"
+    r"|(?<![a-z])l[acz]?[fs]?[ .]?\d|[\"']\s*max|l[acz]?(i ?eq|eq ?i\b|ft)|\btime\b(?! history)"
 )
+# Beside a quantity such as LAeq, these are part of a site's name.
+_OTHER = re.compile(r"\ble\b|voltage|batt|(water|signal|tank) level")
 _QUANTITY = re.compile(
     r"(?<![a-z])l[ ,.-]?p?(?P<weighting>[acz]|lin)?[ ,.-]?(?P<speed>[fsi])?[ ,.-]?"
-    r"(?P<kind>eq|pk ?max|peak|pk|max|min|mx|mn|inst|(?![a-z]))(?:(?P<suffix>[acz])(?![a-z]))?"
+    r"(?P<kind>eq|pk ?max|peak|pk|max|min|mx|mn|inst|(?![a-z]))"
+    r"(?:(?P<suffix>[acz])(?![a-z])|(?P<late_speed>[fsi])(?![a-z]))?"
 )
 _WORD_KIND = re.compile(r"\b(?P<kind>max|min|peak)(?:imum)?\b")
 _WEIGHTING = re.compile(
     r"db ?[-(]? ?([acz])\b|\(([acz])[,)]|\b([acz])[- ]weight|(?<![\w/])([acz])$"
+    r"|^([acz])(?: db)?$|^([acz]) db\b|^\(?(lin)(?:ear)?\)?(?: db)?$|db ?\(?(lin)\b|\b(lin)-weight"
 )
+_WEIGHTING_SETTING = re.compile(rf"\W*(?:{WEIGHTING_LABEL})\s*[\t:;,=\"](.*)")
 _SPEED = re.compile(r"\b(fast|slow|impulse)\b")
 _SPAN = re.compile(r"(?<![\d.])\d+(?:\.\d+)? ?(?:ms|s|sec|m|min|mn|h|hr|\"|')(?![a-z])")
 _FREQUENCY = re.compile(r"(?<![\d/])(\d+(?:\.\d+)?) ?(k(?![a-gi-z]))? ?(\d+(?=\b))? ?(hz)?")
@@ -65,17 +72,32 @@ def marker(name: str) -> Flag | None:
     return next((flag for flag, words in _MARKERS.items() if re.search(words, text)), None)
 
 
-def meaning(name: str) -> Meaning | None:
+def stated_weighting(lines: Sequence[str]) -> str | None:
+    """The frequency weighting, if the settings above a table name just one."""
+    stated = {
+        letter
+        for line in lines
+        if (found := _WEIGHTING_SETTING.match(line.lower()))
+        for letter in re.findall(r"\b(?:[acz]|lin|flat)\b", found[1])
+    }
+    return {"lin": "z", "flat": "z"}.get(only := stated.pop(), only) if len(stated) == 1 else None
+
+
+def meaning(name: str, usual_weighting: str | None = None) -> Meaning | None:
+    """`usual_weighting` holds for a broadband level whose name gives none."""
     text = _normalise(name)
     if _DERIVED.search(re.sub(r"\b1/[13]\b", "", text)) or marker(name):
         return None
     match = next((m for m in _QUANTITY.finditer(text) if m["kind"] or m["weighting"]), None)
+    if _OTHER.search(text) and not (match and match["kind"]):
+        return None
     rest = f"{text[: match.start()]} {text[match.end() :]}".strip() if match else text
     parts = match.groupdict() if match else {}
-    stated = _WEIGHTING.search(rest)
+    stated = _WEIGHTING.search(" ".join(rest.split()))
     weighting = parts.get("weighting") or parts.get("suffix") or (stated and max(stated.groups("")))
     weighting = "z" if weighting == "lin" else weighting
-    speed = parts.get("speed") or ((word := _SPEED.search(rest)) and word[1][0])
+    speed = parts.get("speed") or parts.get("late_speed")
+    speed = speed or ((word := _SPEED.search(rest)) and word[1][0])
     kind = parts.get("kind") or ((word := _WORD_KIND.search(_SPAN.sub("", rest))) and word[1])
     if band_hz := _band_hz(rest, named=bool(match)):
         return _band_meaning(weighting, speed, kind, band_hz)
@@ -83,6 +105,10 @@ def meaning(name: str) -> Meaning | None:
         return None
     rank = Rank.TIMED if _SPAN.search(rest) else Rank.NAMED
     rank = Rank.INTERVAL if re.search(r"\bdt\b", rest) else rank
+    # With a small t, it is the mean since the start of the measurement.
+    rank = Rank.UNWEIGHTED if "eq(t)" in name.replace(" ", "") else rank
+    if not (kind and kind.startswith("p")):
+        weighting = weighting or usual_weighting
     if not kind or kind == "inst":
         return _sampled_meaning(weighting, speed, rank)
     return _broadband_meaning(weighting, speed, kind, rank if match else Rank.BARE)

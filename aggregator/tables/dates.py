@@ -13,11 +13,11 @@ class DateOrder(StrEnum):
     YMD = "ymd"
 
 
-# English, Italian, French, German, Spanish, Portuguese and Dutch, by how the names begin.
+# English, Italian, French, German, Spanish, Portuguese, Dutch and Polish, by how the names begin.
 _MONTHS = (
-    "jan gen ene jän", "feb fév fev", "mar mär mrt maa mrz", "apr avr abr", "may mag mai mei",
-    "jun giu juin", "jul lug juil", "aug ago aoû aou", "sep set", "oct ott okt out", "nov",
-    "dec dic déc dez",
+    "jan gen ene jän sty", "feb fév fev lut", "mar mär mrt maa mrz", "apr avr abr kwi",
+    "may mag mai mei maj", "jun giu juin cze", "jul lug juil lip", "aug ago aoû aou sie",
+    "sep set wrz", "oct ott okt out paź", "nov lis", "dec dic déc dez gru",
 )  # fmt: skip
 _WEEKDAY = r"(?:[^\W\d_]{2,10}\.?,? +)?"
 _NAME = r"[^\W\d_]{3,10}\.?"

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from aggregator.tables.numbers import is_number
 from aggregator.tables.stamps import stamp_kind
@@ -16,7 +17,19 @@ MAX_LINES_ABOVE = 1000
 
 SPACES = " "
 _SEPARATORS = ("\t", ";", ",", "|", SPACES)
+WEIGHTING_LABEL = (
+    r"(?:freq\w*\.? |rms )?weight(?:ing)?|pondération|ponderazione|ponderación|frequenzbewertung"
+)
 _HEADER_ROWS = 3
+# Rows that begin with these give one setting for each column, and may make a header taller.
+_COLUMN_SETTING = re.compile(
+    rf"{WEIGHTING_LABEL}|location|lieu|ubicazione|data type|type de données|tipo dati|unit[éà]?",
+    re.I,
+)
+_TALLEST_HEADER = 6
+_TIME_LABEL = re.compile(r"p[eé]riod|time|date", re.I)
+# Between spaces, these belong to the cell before them.
+_TAIL = re.compile(r"(?<=[^\W\d_]) (?=[\[(]db)|(?<=:\d\d) (?=[ap]m\b)", re.I)
 _ROWS_JUDGED = 30
 _UNIT = re.compile(r"[\[(].*[\])]|db ?\(?[acz]?\)?|s|ms|hz|m/s|km/h|mm|%|°c?|-|units?", re.I)
 
@@ -34,7 +47,7 @@ class Layout:
 
 def split_line(line: str, separator: str) -> list[str]:
     if separator == SPACES:
-        line = " ".join(line.split())
+        line = _TAIL.sub("\N{NO-BREAK SPACE}", " ".join(line.split()))
     if '"' in line:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     else:
@@ -54,10 +67,21 @@ def find_layout(lines: Sequence[str], origin: str, separator: str | None = None)
         candidates = [found for mark in separators for found in _candidates(lines, mark)]
         if candidates:
             return max(candidates, key=lambda candidate: candidate[0])[1]
+        if _has_one_spectrum(lines):
+            raise InputError(
+                f"{origin}: this is a summary of a whole measurement and not a log: its rows are"
+                " quantities, not times. Import the meter's log or time history instead"
+            )
     raise InputError(
         f"{origin}: found no table in the first {MAX_LINES_ABOVE} lines. It needs a row of column"
         " names and, below it, rows that each have a date or a time"
     )
+
+
+def _has_one_spectrum(lines: Sequence[str]) -> bool:
+    text = "\n".join(lines)
+    bands = re.search(r"^\W*(band|freq\w*)\W+hz\W+\d", text, re.I | re.M)
+    return bool(bands and re.search(r"^\W*L[ACZ]\w*eq\W+\d", text[bands.end() :], re.M))
 
 
 def _candidates(lines: Sequence[str], separator: str) -> Iterator[tuple[float, Layout]]:
@@ -77,9 +101,14 @@ def _candidates(lines: Sequence[str], separator: str) -> Iterator[tuple[float, L
             if column == stamped[first]
         ]
         width = Counter(map(_width, body[:_ROWS_JUDGED])).most_common(1)[0][0]
-        header = _header_rows(rows[max(first - _HEADER_ROWS, 0) : first], width)
+        above = rows[max(first - _TALLEST_HEADER, 0) : first]
+        while len(above) > _HEADER_ROWS and not _COLUMN_SETTING.fullmatch(above[0][0]):
+            above = above[1:]
+        header = [_with_weightings(cells) for cells in _header_rows(above, width)]
         if not header:
             continue
+        if separator == SPACES:
+            header = [_over_dates_and_times(cells, body[0]) for cells in header]
         names = _names(header, body[0], stamped[first] or 0)
         numbers = max(sum(map(is_number, cells)) for cells in body[:_ROWS_JUDGED])
         run = next((i for i, column in enumerate(stamped[first:]) if column is None), len(body))
@@ -94,12 +123,40 @@ def _candidates(lines: Sequence[str], separator: str) -> Iterator[tuple[float, L
 def _stamp_column(cells: Sequence[str]) -> int | None:
     serial = None
     for index, cell in enumerate(cells):
-        if len(cell) >= 4 and (cell[-1].isdigit() or cell[0].isdigit()):
+        if len(cell) >= 4 and (cell[-1].isdigit() or cell[0].isdigit() or cell[1].isdigit()):
             kind = stamp_kind(cell)
             if kind and kind != "serial":
                 return index
             serial = index if kind and serial is None else serial
-    return serial
+    return _year_column(cells) if serial is None else serial
+
+
+def _year_column(cells: Sequence[str]) -> int | None:
+    """Where a date stands in three cells, the year first or last."""
+    for index, cell in enumerate(cells):
+        if len(cell) == 4 and cell.startswith("20") and cell.isdigit():
+            for others in (cells[index + 1 : index + 3], cells[max(index - 2, 0) : index]):
+                if sum(bool(re.fullmatch(r"0?[1-9]|[12]\d|3[01]", c)) for c in others) == 2:
+                    return index
+    return None
+
+
+def _with_weightings(cells: list[str]) -> list[str]:
+    if not re.fullmatch(WEIGHTING_LABEL, cells[0], re.I):
+        return cells
+    return [re.sub(r"^([ACZ]|Lin)$", r"\1-weighted", cell) for cell in cells]
+
+
+def _over_dates_and_times(names: list[str], row: Sequence[str]) -> list[str]:
+    """Repeat each name that stands over both a date and a time."""
+    kinds = pairwise(map(stamp_kind, row))
+    dates = [index for index, pair in enumerate(kinds) if pair == ("date", "time")]
+    if len(names) + len(dates) != len(row):
+        return names
+    names = names.copy()
+    for index in dates:
+        names.insert(index, names[index])
+    return names
 
 
 def _width(cells: Sequence[str]) -> int:
@@ -112,13 +169,16 @@ def _header_rows(above: list[list[str]], width: int) -> list[list[str]]:
     for cells in reversed(above):
         filled = [cell for cell in cells if cell]
         is_title = len(filled) == 1 and bool(cells[0]) and width > 1
+        # The last row may name only the time, where the rows above it name the levels.
+        if is_title and not header and len(above) > 1 and _TIME_LABEL.search(cells[0]):
+            is_title = not _COLUMN_SETTING.fullmatch(above[-2][0])
         is_setting = len(filled) == 2 and filled[0].endswith(":") and not filled[1].endswith(":")
         if _stamp_column(cells) is not None or is_setting or (is_title and not _is_units(cells)):
             break
         # A row of group names is as wide as the table, or leaves room between its names.
         is_grouping = width - 1 <= len(cells) or "" in cells[: _width(cells)]
         is_above_names = any(not _is_units(row) for row in header)
-        if is_above_names and (not is_grouping or len(cells) > len(header[-1]) + 1):
+        if is_above_names and (not is_grouping or len(cells) > max(len(header[-1]), width) + 1):
             break
         header.insert(0, cells)
     has_words = any(re.search(r"[^\W\d_]", cell) for cells in header for cell in cells)

@@ -25,6 +25,9 @@ _STAMP_PATTERN = (
 )
 _STAMP = re.compile(_STAMP_PATTERN)
 _COMPACT = r"^((?:19|20)\d{6})[t _-]?([0-2]\d)([0-5]\d)([0-5]\d)"
+# Some meters put a stamp in brackets, or leave out the zero before a minute or a second.
+_BRACKETED = r"^[(\[](.*:.*)[)\]]$"
+_UNPADDED = r":(\d)\b"
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "cet": 1, "bst": 1, "west": 1}
 _ZONE_HOURS |= {"cest": 2, "eet": 2, "eest": 3}
 
@@ -47,7 +50,10 @@ class Stamps:
 
 def stamp_kind(cell: str) -> str | None:
     """`date`, `time` or `datetime`; `serial` for a number that could be a date."""
-    text = re.sub(_COMPACT, r"\1 \2:\3:\4", " ".join(cell.lower().split()))
+    text = re.sub(_BRACKETED, r"\1", " ".join(cell.lower().split()))
+    if text.count(":") == 2:
+        text = re.sub(_UNPADDED, r":0\1", text)
+    text = re.sub(_COMPACT, r"\1 \2:\3:\4", text)
     match = _STAMP.match(text) if len(text) < 60 else None
     if match and match["date"] and any(parse_date(match["date"], order) for order in DateOrder):
         return "datetime" if match["hour"] else "date"
@@ -87,7 +93,9 @@ def parse_stamps(cells: pl.Series, order: DateOrder) -> Stamps:
 
 
 def _tidy(cells: pl.Series) -> pl.Series:
-    return cells.str.to_lowercase().str.replace_all(r"\s+", " ")
+    text = cells.str.to_lowercase().str.replace_all(r"\s+", " ").str.replace(_BRACKETED, "${1}")
+    padded = text.str.replace_all(_UNPADDED, ":0${1}")
+    return padded.zip_with(text.str.count_matches(":", literal=True) == 2, text)
 
 
 def _parse_any(cells: pl.Series, order: DateOrder) -> Floats:

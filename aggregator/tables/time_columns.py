@@ -14,7 +14,7 @@ from aggregator.tables.stamps import date_texts, parse_stamps, stamp_kind
 from aggregator.tables.table import Chunk, Table, plain_words
 from noisecore.arrays import Floats
 from noisecore.errors import InputError
-from noisecore.times import DAY_MS, HOUR_MS
+from noisecore.times import DAY_MS, HOUR_MS, MINUTE_MS
 
 _END = r"\b(end|stop|stopped|to|until|fine|ende|bis|fin|eind|einde|hasta)\b|(end|stop)(time|date)"
 DURATION = (
@@ -23,6 +23,13 @@ DURATION = (
 )
 _TIME_WORD = r"time|date|stamp|data|ora|zeit|datum|heure|hora|fecha|tijd|epoch|unix|start|^t$|^ts$"
 _HOUR_WORD = r"^(hour|hr|ora|heure|hora|stunde|uur)( of day)?$"
+_PART_WORDS = (
+    r"^(year|yyyy|anno|any|año|ano|année|annee|jahr|jaar)$",
+    r"^(month|mese|mes|mois|monat|maand)$",
+    r"^(day|giorno|dia|día|jour|tag|dag)$",
+)
+_MINUTE_WORD = r"^(minutes?|minuto|minuti|minut)$"
+_SECOND_WORD = r"^(seconds?|sec|secondo|secondi|segundo|sekunde)$"
 
 
 @dataclass(frozen=True)
@@ -33,6 +40,8 @@ class TimeOptions:
     first_date: date | None = None
     #: Of the file, where it is not the one that its bytes suggest.
     encoding: str | None = None
+    #: Of a workbook.
+    sheet: str | None = None
 
 
 @dataclass(frozen=True)
@@ -41,10 +50,15 @@ class StampColumns:
     time: int | None = None
     #: `time` holds whole hours as numbers.
     in_hours: bool = False
+    #: The month and the day, where `date` holds only the year.
+    date_parts: tuple[int, ...] = ()
+    #: The minute and perhaps the second, where `time` holds only the hour.
+    time_parts: tuple[int, ...] = ()
 
     @property
     def columns(self) -> list[int]:
-        return [column for column in (self.date, self.time) if column is not None]
+        columns = (self.date, *self.date_parts, self.time, *self.time_parts)
+        return [column for column in columns if column is not None]
 
 
 def column_kind(table: Table, column: int) -> str | None:
@@ -74,10 +88,12 @@ def find_stamps(table: Table) -> tuple[StampColumns | None, StampColumns | None]
         if (kind := column_kind(table, column)) and (kind != "time" or column not in durations)
     }
     start = _pair(table, {column: kind for column, kind in kinds.items() if column not in ends})
+    if start is None or start.date is None:
+        start = _in_parts(table, start.time if start else None) or start
     end = _pair(table, {column: kind for column, kind in kinds.items() if column in ends})
     if start and end and end.date is None:
         has_own_time = start.time is not None or kinds[start.columns[0]] == "datetime"
-        end = StampColumns(start.date, end.time)
+        end = StampColumns(start.date, end.time, date_parts=start.date_parts)
         start = start if has_own_time else None
     return start, end
 
@@ -105,8 +121,26 @@ def _pair(table: Table, kinds: dict[int, str]) -> StampColumns | None:
             return StampColumns(date=whole)
         day = whole
     if day is not None and time is None and (hours := table.matching(_HOUR_WORD)):
-        return StampColumns(day, hours[0], in_hours=True)
+        return StampColumns(day, hours[0], in_hours=True, time_parts=_time_parts(table))
     return StampColumns(day, time) if kinds else None
+
+
+def _in_parts(table: Table, time: int | None) -> StampColumns | None:
+    years, months, days = map(table.matching, _PART_WORDS)
+    hours = table.matching(_HOUR_WORD)
+    if not (years and months and days) or (time is None and not hours):
+        return None
+    parts = (months[0], days[0])
+    if time is not None:
+        return StampColumns(years[0], time, date_parts=parts)
+    return StampColumns(
+        years[0], hours[0], in_hours=True, date_parts=parts, time_parts=_time_parts(table)
+    )
+
+
+def _time_parts(table: Table) -> tuple[int, ...]:
+    minutes = table.matching(_MINUTE_WORD)[:1]
+    return (*minutes, *table.matching(_SECOND_WORD)[:1]) if minutes else ()
 
 
 class StampReader:
@@ -153,13 +187,19 @@ class StampReader:
 
     def _wall_ms(self, cells: dict[int, pl.Series]) -> tuple[Floats, Floats]:
         where = self.where
-        first = parse_stamps(cells[where.columns[0]], self.order)
+        texts = cells[where.columns[0]]
+        for column in where.date_parts:
+            texts = texts + "-" + cells[column]
+        first = parse_stamps(texts, self.order)
         date_ms, time_ms, offset_ms = first.date_ms, first.time_ms, first.offset_ms
         if where.time is None:
             time_ms = np.nan_to_num(time_ms)
         elif where.in_hours:
             hours = cells[where.time].cast(pl.Float64, strict=False).to_numpy()
             time_ms = np.where((hours >= 0) & (hours <= 24), hours * HOUR_MS, np.nan)
+            for column, unit_ms in zip(where.time_parts, (MINUTE_MS, 1000), strict=False):
+                part = cells[column].cast(pl.Float64, strict=False).to_numpy()
+                time_ms += np.where((part >= 0) & (part < 60), part * unit_ms, np.nan)
         elif where.date is not None:
             second = parse_stamps(cells[where.time], self.order)
             time_ms, offset_ms = second.time_ms, second.offset_ms
