@@ -3,21 +3,27 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 TEST_PACKAGES = libportaudio2 libasound2-plugins mosquitto pulseaudio pulseaudio-utils \
 	alsa-utils openssl systemd shellcheck influxdb victoria-metrics chromium poppler-utils \
-	nodejs npm
+	nodejs npm gcc libc6-dev gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user-static
 
-.PHONY: demo test lint drill
+BUILT_FROM = pyproject.toml station/meter/kernel.c station/meter/kernel_loops.h
+
+.PHONY: demo test lint drill bench
 
 demo: $(VENV)/installed
 	$(BIN)/noisewatch demo
 
 test: lint
-	@sh deploy/apt-install.sh $(TEST_PACKAGES)
 	shellcheck deploy/*.sh .ci/run
 	$(BIN)/pytest -n 3 --dist worksteal
 
 drill: $(VENV)/installed-dev
-	@sh deploy/apt-install.sh $(TEST_PACKAGES)
 	$(BIN)/python -m tests.drill --faults 110
+
+bench: $(VENV)/installed-dev
+	$(BIN)/python -m benchmarks.meter
+	$(BIN)/python -m benchmarks.long_log
+	$(BIN)/python -m benchmarks.station_year
+	$(BIN)/python -m benchmarks.ingest
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -29,10 +35,11 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || sh deploy/apt-install.sh python3-venv
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/installed: pyproject.toml | $(BIN)/pip
+$(VENV)/installed: $(BUILT_FROM) | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[aggregator]'
 	@touch $@
 
-$(VENV)/installed-dev: pyproject.toml | $(BIN)/pip
+$(VENV)/installed-dev: $(BUILT_FROM) Makefile | $(BIN)/pip
+	@sh deploy/apt-install.sh $(TEST_PACKAGES)
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	@touch $@ $(VENV)/installed

@@ -1,9 +1,14 @@
-"""A simulated station-year of full records, made once and kept for the benchmarks that need it."""
+"""A simulated station-year, and what it costs to keep, query, report and rebuild.
 
+A folder given as an argument keeps the year for the next run.
+"""
+
+import sys
 from contextlib import closing
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -11,6 +16,7 @@ from aggregator.importers.commit import Staging
 from aggregator.site import About, Instrument
 from aggregator.store import stations, weather
 from aggregator.store.database import Store
+from benchmarks.commands import NOISEWATCH, cost_of
 from noisecore.times import DAY_MS, HOUR_MS
 from noisewatch.demo.history import CALENDAR, SCENE, SITE
 from noisewatch.simulator.records import simulated_records
@@ -69,3 +75,21 @@ def _weather() -> weather.Observations:
     seen["rain_mm"] = 2.0 * (np.repeat(random.random(len(hours) // 6), 6) < 0.04)
     seen["temperature_c"] = 14 - 9 * np.cos(2 * np.pi * hours / len(hours))
     return seen
+
+
+def measure(data_dir: Path) -> None:
+    maker = "import sys, pathlib, benchmarks.station_year as b; b.make(pathlib.Path(sys.argv[1]))"
+    cost_of(sys.executable, "-c", maker, data_dir)
+    where = "--data", data_dir, "--station", STATION
+    print(f"rebuild: {cost_of(NOISEWATCH, 'rebuild', *where)}", flush=True)
+    size_gb = sum(file.stat().st_size for file in data_dir.glob("*.sqlite*")) / 1e9
+    print(f"Disk: {size_gb * 365 / (365 - len(_LOST)):.2f} GB for 365 days")
+    for by in ("year", "day"):
+        print(f"levels --by {by}: {cost_of(NOISEWATCH, 'levels', *where, '--by', by, runs=5)}")
+    out = "--year", YEAR, "--out", data_dir / "report.pdf"
+    print(f"report: {cost_of(NOISEWATCH, 'report', *where, *out)}")
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as folder:
+        measure(Path(sys.argv[1] if sys.argv[1:] else folder))

@@ -37,12 +37,15 @@ def chunks(
     )
     decompressor = zstandard.ZstdDecompressor()
     while rows := cursor.fetchmany(_SLOTS_AT_ONCE):
-        events = np.frombuffer(b"".join(decompressor.decompress(row[0]) for row in rows), EVENT)
+        events = np.frombuffer(bytearray().join(decompressor.decompress(r[0]) for r in rows), EVENT)
         remarks = {int(k): v for _, text in rows if text for k, v in json.loads(text).items()}
-        yield events[(events["peak_ms"] >= start_ms) & (events["peak_ms"] < end_ms)], remarks
+        first, stop = np.searchsorted(events["peak_ms"], [start_ms, end_ms])
+        yield events[first:stop], remarks
 
 
 def read(store: Store, station: int, start_ms: int, end_ms: int) -> tuple[Events, Remarks]:
     parts = list(chunks(store, station, start_ms, end_ms))
+    if len(parts) == 1:
+        return parts[0]
     events = np.concatenate([np.zeros(0, EVENT), *(events for events, _ in parts)])
     return events, {peak: remark for _, remarks in parts for peak, remark in remarks.items()}

@@ -1,5 +1,7 @@
 """The levels of one second after another."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from noisecore.arrays import Floats
@@ -7,8 +9,9 @@ from noisecore.bands import NOMINAL_HZ
 from noisecore.columns import BAND_FMIN, LAF_TENTHS, METER_COLUMNS
 from noisecore.decibels import to_level
 from noisecore.errors import InputError
-from station.meter import filters, startup
+from station.meter import filters, native, startup
 from station.meter.equaliser import Equaliser, Response
+from station.meter.fused_kernel import FusedKernel
 from station.meter.scipy_kernel import ScipyKernel
 
 MIN_RATE_HZ = 8000
@@ -26,6 +29,14 @@ _SETTLING_S = {
 _COUNTS_FROM_S = np.array([_SETTLING_S.get(name, 0.0) for name in METER_COLUMNS])
 
 
+Kernel = FusedKernel | ScipyKernel
+
+
+def fastest_kernel(design: filters.Filters) -> Kernel:
+    loops = native.compiled()
+    return FusedKernel(design, loops) if loops else ScipyKernel(design)
+
+
 class Meter:
     """Measures consecutive seconds of one signal. After a gap in the signal, make a new one.
 
@@ -34,7 +45,12 @@ class Meter:
     """
 
     def __init__(
-        self, rate_hz: int, full_scale_db: float, response: Response | None = None
+        self,
+        rate_hz: int,
+        full_scale_db: float,
+        response: Response | None = None,
+        *,
+        kernel: Callable[[filters.Filters], Kernel] = fastest_kernel,
     ) -> None:
         if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
             raise InputError(
@@ -44,7 +60,7 @@ class Meter:
         self.rate_hz = rate_hz
         self.full_scale_db = full_scale_db
         self._design = filters.design(rate_hz)
-        self._kernel = ScipyKernel(self._design)
+        self._kernel = kernel(self._design)
         self._equaliser = Equaliser(response, rate_hz) if response else None
         self._samples_seen = 0
 
