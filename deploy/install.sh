@@ -13,7 +13,7 @@ root=${ROOT:-}
 side=${1:-}
 
 case $side in
-    station) user=noisewatch-station packages="libportaudio2 alsa-utils" extras=${EXTRAS:-} ;;
+    station) user=noisewatch-station packages="libportaudio2 alsa-utils gcc libc6-dev" extras=${EXTRAS:-} ;;
     aggregator) user=noisewatch packages="" extras=aggregator ;;
     *) echo "Usage: $0 station|aggregator" >&2; exit 2 ;;
 esac

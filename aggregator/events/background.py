@@ -29,9 +29,11 @@ def surroundings(laeq_db: Floats) -> Surroundings:
     background_db = np.repeat(_percentile(_sorted_windows(laeq_db), 10), 60)
     known_db = np.nan_to_num(laeq_db, nan=-100.0)
     sustained = ndimage.grey_opening(known_db, (_SUSTAINED_S,)) > background_db + _SUSTAINED_DB
-    windows = _sorted_windows(np.where(sustained, np.nan, laeq_db))
-    capped = to_energy(np.minimum(windows, _percentile(windows, _CAP_PERCENT)[:, None]))
-    residual_db = mean_level(np.nansum(capped, axis=1), np.isfinite(capped).sum(axis=1))
+    # As energies before they are spread into windows, which hold each second eleven times.
+    windows = _sorted_windows(to_energy(np.where(sustained, np.nan, laeq_db)))
+    counts, cap = np.isfinite(windows).sum(axis=1), _percentile(windows, _CAP_PERCENT)
+    np.minimum(windows, cap[:, None], out=windows)
+    residual_db = mean_level(np.fmax(windows, 0, out=windows).sum(axis=1), counts)
     return Surroundings(background_db, np.fmax(np.repeat(residual_db, 60), background_db))
 
 

@@ -105,10 +105,12 @@ def check(
     """Test the config, device, clock, broker and disk, and the meter against class 1."""
     from station.conformance.bench import Bench
     from station.conformance.suite import run_all, tightest
-    from station.diagnosis import diagnose
+    from station.diagnosis import Finding, diagnose
+    from station.meter.native import path_in_use
 
     settings = _load(config) if config else None
     rows = [vars(finding) for finding in diagnose(settings)] if settings else []
+    rows.append(vars(Finding("Meter", "ok", path_in_use())))
     if meter:
         rate_hz = settings.audio.rate_hz if settings else 48000
         say(f"Playing the class 1 signals through the meter at {rate_hz} Hz...")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft, signal
+from scipy import fft
 
 from noisecore.arrays import Floats
 
@@ -19,13 +19,21 @@ class Response:
 
 class Equaliser:
     def __init__(self, response: Response, rate_hz: int) -> None:
-        self._taps = _taps(response, rate_hz)
-        self._history = np.zeros(len(self._taps) - 1)
+        taps = _taps(response, rate_hz)
+        self._history = np.zeros(len(taps) - 1)
+        # One transform holds a second, with a little to spare for a fast audio clock.
+        self._size = fft.next_fast_len(len(taps) + rate_hz * 101 // 100, real=True)
+        self._gains = fft.rfft(taps, self._size)
 
     def __call__(self, samples: Floats) -> Floats:
+        kept = len(self._history)
+        if len(samples) > (room := self._size - kept):
+            return np.concatenate([self(samples[:room]), self(samples[room:])])
         extended = np.concatenate([self._history, samples])
         self._history = extended[len(samples) :].copy()
-        return np.ascontiguousarray(signal.fftconvolve(extended, self._taps, "valid"))
+        spectrum = fft.rfft(extended, self._size)
+        spectrum *= self._gains
+        return np.asarray(fft.irfft(spectrum, self._size, overwrite_x=True)[kept : len(extended)])
 
 
 @lru_cache(maxsize=2)

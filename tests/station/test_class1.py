@@ -1,5 +1,7 @@
 """The limits and goals are the standards' tables, in `station.conformance.limits`."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -10,14 +12,16 @@ from station.conformance.band_filters import attenuation_db, mask_db, third_octa
 from station.conformance.bench import Bench
 from station.conformance.broadband import frequency_weightings, stability
 from station.conformance.suite import TESTS
-from station.meter.meter import Meter
+from station.meter.meter import Meter, fastest_kernel
+from station.meter.scipy_kernel import ScipyKernel
 
 CASES = [(t, r) for t in TESTS for r in (48000, 44100, 96000) if t is not stability or r == 48000]
 
 
+@pytest.mark.parametrize("kernel", [fastest_kernel, ScipyKernel])
 @pytest.mark.parametrize(("test", "rate_hz"), CASES)
-def test_the_processing_meets_class_1(test, rate_hz):
-    readings = list(test(Bench(rate_hz)))
+def test_the_processing_meets_class_1(test, rate_hz, kernel):
+    readings = list(test(Bench(rate_hz, partial(Meter, kernel=kernel))))
     assert readings
     assert [reading for reading in readings if reading.margin < 0] == []
 
