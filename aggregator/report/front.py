@@ -119,6 +119,9 @@ def _sources(pages: Pages, figures: Figures) -> None:
     if not rows:
         pages.text("Sources cannot be told apart: that needs records of 2 s or less.")
         return
+    if not any(np.isfinite([row["Lden"], row["Lnight"]]).any() for row in rows):
+        pages.text("Too few valid periods.")
+        return
     pages.table(
         ["Source", "Share of the sound energy in Lden", "=Lden, dB", "=Lnight, dB"],
         (
@@ -186,8 +189,14 @@ def conclusions(pages: Pages, figures: Figures) -> None:
     for row in figures.tables["uncertainty"]:
         if np.isfinite(row["level"]):
             level_db, expanded_db = say.number(row["level"]), say.number(row["U"])
-            pages.text(
-                "{name} was {level} ± {u} dB.", name=row["indicator"], level=level_db, u=expanded_db
+            pages.add(
+                "kept",
+                say(
+                    "{name} was {level} ± {u} dB.",
+                    name=row["indicator"],
+                    level=level_db,
+                    u=expanded_db,
+                ),
             )
     assessed = [row for row in figures.tables["periods"] if row["seconds"]]
     over = "; ".join(
@@ -206,7 +215,7 @@ def conclusions(pages: Pages, figures: Figures) -> None:
         about.conclusions,
     ):
         if text:
-            pages.add("text", text)
+            pages.add("kept", text)
     pages.add(
         "signature",
         f"{say('Responsible technician')}: {say.given(about.technician)}",

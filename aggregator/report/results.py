@@ -33,9 +33,9 @@ def levels(pages: Pages, figures: Figures) -> None:
         ),
     )
     pages.text("Levels are A-weighted, in dB re 20 µPa. A dash means that there is no valid value.")
-    pages.plot(
-        plots.calendar(tables["days"], say), "Daily Lden and Lnight. Grey days have no valid value."
-    )
+    if any(np.isfinite(day["Lnight"]) for day in tables["days"]):
+        figure = plots.calendar(tables["days"], say)
+        pages.plot(figure, "Daily Lden and Lnight. Grey days have no valid value.")
     if not summary["seconds"]:
         return
     pages.plot(plots.week(tables["week"], say), "The week by hour, in local time.")
@@ -270,7 +270,7 @@ def _tones(pages: Pages, figures: Figures) -> None:
 
 def _impulses(pages: Pages, figures: Figures) -> None:
     say, found = pages.say, figures.tables["impulses"]
-    pages.text("Impulses found: {count}. The loudest are:", count=len(found))
+    pages.add("kept", say("Impulses found: {count}. The loudest are:", count=len(found)))
     pages.table(
         ["Time", "=LAFmax", "=LAImax", "=LASmax", "Within 10 dB, s"],
         (
@@ -288,6 +288,8 @@ def _impulses(pages: Pages, figures: Figures) -> None:
 
 def annoyance(pages: Pages, figures: Figures) -> None:
     say, tables = pages.say, figures.tables
+    if not any(np.isfinite(row["level"]) for row in tables["annoyance"]):
+        return
     pages.heading("Rating levels and annoyance")
     pages.table(
         ["Source", "Adjustment, dB", "=Ldn", "=LRdn", "=LRden"],

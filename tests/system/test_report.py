@@ -173,3 +173,17 @@ def test_a_restored_backup_gives_the_same_report_and_every_form_verifies(tmp_pat
     assert made[0] == made[1]
     for name in ("r.xlsx", "r.json"):
         cli.succeed("verify", "--data", copy, "--report", report(data, name, "--year", "2025"))
+
+
+def test_a_tone_and_impulses_come_with_their_evidence(tmp_path, shared_data):
+    logs = {"PTFC.csv": "tone at 100 Hz", "dataset_impulsive2.csv": "The loudest impulse"}
+    for number, (name, caption) in enumerate(logs.items()):
+        data = tmp_path / str(number)
+        cli.succeed(
+            "import", shared_data / "levels/openoise" / name, "--data", data, "--station", "s"
+        )
+        day = cli.rows("levels", "--data", data, "--station", "s", "--by", "day")[0]["start"][:10]
+        text = " ".join(pages(report(data, "r.pdf", "--from", day, "--to", day)))
+        assert caption in text
+        assert "Too few valid periods" in text
+    assert "97.2" in text

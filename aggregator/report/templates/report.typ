@@ -38,6 +38,8 @@
   heading: b => heading(b.text),
   lead: b => heading(numbering: none, outlined: false, b.text),
   text: b => par(b.text),
+  // On one page with what follows, so that the signature never stands alone.
+  kept: b => block(sticky: true, b.text),
   strong: b => par(text(size: 10.5pt, weight: "bold", b.text)),
   notice: b => block(stroke: (left: 2.5pt + alarm), fill: alarm.lighten(93%), inset: 7pt, width: 100%, spacing: 7pt, b.text),
   cards: b => grid(columns: (1fr, 1fr), gutter: 10pt, ..b.cards.map(own => card(..own))),
