@@ -27,12 +27,15 @@ class LogColumns:
     corrections_db: dict[str, float] = field(default_factory=dict)
     markers: dict[int, Flag] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    #: Those that name flags, as in an export of ours that has been saved again.
+    flag_lists: list[int] = field(default_factory=list)
 
 
 def choose_columns(table: Table, chosen: Mapping[str, str]) -> LogColumns:
     """`chosen` maps a column of the record to the table's, or to nothing to leave it out."""
     result = LogColumns(
-        markers={i: flag for i, name in enumerate(table.names) if (flag := marker(name))}
+        markers={i: flag for i, name in enumerate(table.names) if (flag := marker(name))},
+        flag_lists=table.matching(r"\bflags$"),
     )
     given = {_record_column(name): source for name, source in chosen.items()}
     taken = {name: table.find(source) for name, source in given.items() if source}

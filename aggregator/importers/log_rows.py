@@ -15,6 +15,7 @@ from aggregator.tables.table import Chunk, plain_words
 from aggregator.tables.time_columns import StampReader
 from noisecore.arrays import Floats
 from noisecore.errors import InputError
+from noisecore.flags import Flag
 from noisecore.records import MAX_DURATION_MS, Records
 from noisecore.times import DAY_MS, HOUR_MS, MINUTE_MS
 
@@ -57,7 +58,8 @@ class RowParser:
 
     @property
     def table_columns(self) -> list[int]:
-        return [0, *self._timing.columns, *self._columns.levels.values(), *self._columns.markers]
+        own = self._columns
+        return [0, *self._timing.columns, *own.levels.values(), *own.markers, *own.flag_lists]
 
     def parse(self, chunk: Chunk) -> Rows:
         chunk = self._within_table(chunk)
@@ -73,6 +75,10 @@ class RowParser:
         for column, flag in self._columns.markers.items():
             is_set = ~chunk.cells[column].str.to_lowercase().str.contains(_NOT_SET).to_numpy()
             rows["flags"] |= is_set * np.uint16(flag)
+        for column in self._columns.flag_lists:
+            for name, flag in Flag.__members__.items():
+                is_set = chunk.cells[column].str.contains(rf"(?i)\b{name}\b").to_numpy()
+                rows["flags"] |= is_set * np.uint16(flag)
         return rows
 
     def _within_table(self, chunk: Chunk) -> Chunk:
@@ -152,6 +158,8 @@ class RowParser:
         cells = chunk.cells[column].str.replace(r"^0+d\s*|^0+:(\d\d:\d\d:\d\d)", "${1}")
         words = plain_words(chunk.names[column]).split()
         unit_ms = next((_UNITS_MS[word] for word in words if word in _UNITS_MS), 1000)
+        if unit_ms == 1:
+            return chunk.counts(column)
         clock_ms = parse_stamps(cells, self._timing.stamp.order).time_ms
         number = to_floats(cells.str.replace(",", ".").cast(pl.Float64, strict=False))
         return np.where(np.isnan(number), clock_ms, number * unit_ms)

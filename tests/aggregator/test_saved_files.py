@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from aggregator.importers.log_file import LogFile, LogOptions
 from aggregator.tables.time_columns import TimeOptions
 from noisecore.errors import InputError
+from noisecore.flags import Flag
 from noisecore.records import merge
 from noisecore.text import detect_encoding
 from tests.support import cli
@@ -195,3 +196,11 @@ def test_dry_run_then_a_mistake_withdrawn_and_made_good(tmp_path):
     assert (total["seconds"], total["start"][-6:]) == (240, "+01:00")
     assert [row["reason"] for row in cli.rows("log", *where)] == ["wrong zone"]
     cli.succeed("verify", "--data", data)
+
+
+def test_an_export_saved_again_keeps_its_flags(tmp_path):
+    (tmp_path / "saved").write_text(
+        "Time;Duration_ms;Flags;LAeq\n2025-06-20 10:00:00;1000;;50,5\n"
+        "2025-06-20 10:00:01;1000;calibrator simulated;94\n"
+    )
+    assert read(tmp_path / "saved").flags.tolist() == [0, Flag.CALIBRATOR | Flag.SIMULATED]
