@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 TEST_PACKAGES = libportaudio2 libasound2-plugins mosquitto pulseaudio pulseaudio-utils \
 	alsa-utils openssl systemd shellcheck influxdb victoria-metrics chromium poppler-utils \
-	nodejs npm gcc libc6-dev gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user-static
+	nodejs gcc libc6-dev gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user-static
 
 BUILT_FROM = pyproject.toml station/meter/kernel.c station/meter/kernel_loops.h
 
@@ -41,5 +41,7 @@ $(VENV)/installed: $(BUILT_FROM) | $(BIN)/pip
 
 $(VENV)/installed-dev: $(BUILT_FROM) Makefile | $(BIN)/pip
 	@sh deploy/apt-install.sh $(TEST_PACKAGES)
+	@# Some builds of Node.js bring their own npm, with which the package conflicts.
+	@command -v npm >/dev/null || sh deploy/apt-install.sh npm
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	@touch $@ $(VENV)/installed
