@@ -129,9 +129,8 @@ def _last_year(store: Store, figures: Figures) -> Row:
     last = year_before(figures.last + timedelta(days=1)) - timedelta(days=1)
     span_ms = _span_ms(station, year_before(figures.first), max(last, year_before(figures.first)))
     [then] = levels(store, station, LevelsQuery(By.TOTAL, *span_ms))
-    is_comparable = (
-        now["is_whole"] and then["seconds"] > 0 and "uncalibrated" not in then["flags"] + now["flags"]
-    )
+    is_calibrated = "uncalibrated" not in then["flags"] + now["flags"]
+    is_comparable = now["is_whole"] and then["seconds"] > 0 and is_calibrated
     if is_comparable:
         months = levels(store, station, LevelsQuery(By.MONTH, *span_ms))
         is_comparable = _is_whole(then, months, station.site.min_coverage)
