@@ -1,5 +1,6 @@
 """The aggregator's tables of the configuration file."""
 
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -24,6 +25,15 @@ class AggregatorTable(Table):
     reports: bool = True
     report_languages: tuple[Literal["en", "it"], ...] = Field(("en",), min_length=1)
     report_wait_h: int = Field(24, ge=0, le=720)
+    #: This aggregator's share of the broker's stations, as ids or patterns such as `north-*`.
+    stations: tuple[str, ...] = ("*",)
+    except_stations: tuple[str, ...] = ()
+
+    def owns(self, station_id: str) -> bool:
+        def is_among(patterns: tuple[str, ...]) -> bool:
+            return any(fnmatchcase(station_id, pattern) for pattern in patterns)
+
+        return is_among(self.stations) and not is_among(self.except_stations)
 
 
 class AlertsTable(Table):

@@ -107,6 +107,8 @@ class Ingest:
         station_id, channel = address
         if channel in (Channel.PERIODS, Channel.ALERTS):
             return None
+        if not self._config.aggregator.owns(station_id):
+            return None
         if channel in (Channel.HEALTH, Channel.STATUS):
             self._accept_presence(station_id, channel, message.payload)
             return None
@@ -143,7 +145,7 @@ class Ingest:
 
     def _add_weather_feeds(self, station_id: str) -> None:
         site = self._config.site_of(station_id)
-        for feed in site.weather_feeds if site else ():
+        for feed in site.weather_feeds if site and self._config.aggregator.owns(station_id) else ():
             if (station_id, feed) not in self.weather_topics[feed.topic]:
                 self.weather_topics[feed.topic].append((station_id, feed))
 

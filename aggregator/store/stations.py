@@ -90,7 +90,7 @@ def _site(settings: str) -> Site:
 
 
 def remove(store: Store, station: Station) -> None:
-    """Erase the station and all that it has. Only the demo does this, to its own."""
+    """Erase the station and all that it has: the demo's own, or one that has been moved away."""
     tables = store.db.execute(
         "SELECT m.name FROM sqlite_schema m, pragma_table_info(m.name) c"
         " WHERE m.type = 'table' AND c.name = 'station'"

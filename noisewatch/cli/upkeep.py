@@ -133,3 +133,19 @@ def _verify_range(store: "Store", station: "Station", start_ms: int, end_ms: int
     if outcome.waiting:
         warn(f"{outcome.waiting} quarters of an hour are yet to be derived, and were not compared")
     return outcome
+
+
+def transfer(
+    station: Annotated[str, typer.Option(help="The station's id.")],
+    to: Annotated[Path, typer.Option(help="Another data folder, which may be new.")],
+    data: DataOption = None,
+    config: SiteConfigOption = None,
+) -> None:
+    """Move a station, with its records, log and settings, to another data folder."""
+    from aggregator.store import transfer as moving
+    from aggregator.store.database import Store
+    from noisewatch.cli.opening import settings_of
+
+    with Store(settings_of(data, config)[0]) as source, Store(to, create=True) as target:
+        moving.transfer(source, target, station)
+    say(f"Moved {station} to {to}.")

@@ -1,0 +1,68 @@
+"""Two aggregators on one broker and one InfluxDB."""
+
+import numpy as np
+
+from noisecore import wire
+from tests.support import cli
+from tests.support.data import log_records, ms, stored, write_config
+from tests.support.influx import Influx
+from tests.support.servers import Client, service, wait_for
+
+START_MS = ms("2025-06-02T10:00")
+
+
+def test_each_owns_its_share_and_a_station_moves_with_its_history(broker, tmp_path):
+    def aggregator(name, **share):
+        (tmp_path / name).mkdir(exist_ok=True)
+        config = write_config(
+            tmp_path / name / "config.toml",
+            mqtt={"port": broker.port},
+            aggregator={"data_dir": ".", "reports": False, **share},
+            influxdb={"url": influx.url, "database": "both"},
+        )
+        return service("aggregator", config)
+
+    def send(station, minute):
+        records = log_records(START_MS + 60_000 * minute, np.full(60, 55.0))
+        client.publish(f"noisewatch/{station}/records", wire.pack_batch(records))
+
+    def mirrored():
+        rows = influx.rows("SELECT count(LAeq) FROM levels GROUP BY station", "both")
+        return {row["station"]: row["count"] for row in rows}
+
+    def run(one, two, minute, seconds):
+        with one, two, Client(broker.port, "noisewatch/+/receipts") as listener:
+            for own in (one, two):
+                own.wait_for_log("connected", minute + 1)
+            for station in ("north-1", "south-1"):
+                send(station, minute)
+            wait_for(lambda: mirrored() == {"north-1": seconds, "south-1": seconds}, 90)
+            assert len(listener.messages) == 2
+
+    a, b = tmp_path / "a", tmp_path / "b"
+    with Influx(tmp_path) as influx, Client(broker.port) as client:
+        influx.rows('CREATE DATABASE "both"', "both")
+        north = ["north-*"]
+        run(aggregator("a", stations=north), aggregator("b", except_stations=north), 0, 60)
+        assert [row["station"] for row in cli.rows("status", "--data", a)] == ["north-1"]
+
+        span = "--from", "2025-06-02T10:00", "--to", "2025-06-02T10:01", "--reason", "test"
+        # So that the numbers in the two logs collide.
+        earlier = "--from", "2025-01-01", "--to", "2025-01-02", "--reason", "test"
+        cli.succeed("mask", "--data", b, "--station", "south-1", *earlier)
+        cli.succeed("mask", "--data", a, "--station", "north-1", *span)
+        [entry] = cli.rows("log", "--data", a, "--station", "north-1", "--kind", "mask")
+        cli.succeed("mask", "--data", a, "--station", "north-1", "--undo", entry["id"], *span[4:])
+        cli.succeed("transfer", "--data", a, "--station", "north-1", "--to", b)
+        run(
+            aggregator("a", stations=["west-*"]),
+            aggregator("b", except_stations=["west-*"]),
+            1,
+            120,
+        )
+
+    assert len(stored(b, "north-1")) == 120
+    [total] = cli.rows("levels", "--data", b, "--station", "north-1", "--by", "total")
+    assert (total["seconds"], total["excluded_s"]) == (120, 0)
+    assert "north-1" in cli.refusal("levels", "--data", a, "--station", "north-1")
+    cli.succeed("verify", "--data", b)
