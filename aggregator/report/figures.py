@@ -22,7 +22,7 @@ from aggregator.report import evidence, patterns
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from aggregator.validity import calibration
-from noisecore.decibels import mean_level
+from noisecore.decibels import mean_level, to_energy
 from noisecore.errors import InputError
 from noisecore.times import to_ms
 
@@ -145,7 +145,8 @@ def _sources(judge: Judge, periods: Periods) -> Iterator[Row]:
     if not periods.totals["separable_ms"].any():
         return
     found = {part: judge.long_term(Source(part)) for part in PARTS}
-    energy = {part: 10 ** (own["Lden"].level_db / 10) for part, own in found.items()}
+    # The parts share their valid time, so beside one that has a level, one without was silent.
+    energy = {part: float(np.nan_to_num(to_energy(found[part]["Lden"].level_db))) for part in PARTS}
     for part, own in found.items():
         share = energy[part] / (sum(energy.values()) or np.nan)
         yield {"source": part, **{name: own[name].level_db for name in own}, "percent": 100 * share}

@@ -187,3 +187,10 @@ def test_a_tone_and_impulses_come_with_their_evidence(tmp_path, shared_data):
         assert caption in text
         assert "Too few valid periods" in text
     assert "97.2" in text
+
+
+def test_sources_that_were_never_heard_have_no_share(tmp_path):
+    put(tmp_path, log_records(ms("2025-03-03T06:00"), np.full(43200, 45.0), 2000))
+    found = report(tmp_path, "r.json", "--from", "2025-03-03", "--to", "2025-03-03")
+    shares = {row["source"]: row["percent"] for row in json.loads(found.read_text())["sources"]}
+    assert shares == {"train": 0, "aircraft": 0, "residual": 100}
