@@ -190,7 +190,8 @@ def _judged(
     said = None
     if limit_db is not None:
         is_usable = (
-            compared.coverage >= query.min_coverage - 1e-9 and "uncalibrated" not in row["flags"]
+            compared.coverage >= max(query.min_coverage - 1e-9, 1e-12)
+            and "uncalibrated" not in row["flags"]
         )
         said = str(compared.verdict(limit_db, expanded_db) if is_usable else Verdict.NO_DATA)
     return {

@@ -145,16 +145,17 @@ class Judge:
                     - 1
                 )
                 loudest[place] = max(loudest.get(place, hour), hour, key=lambda row: row["LAeq"])
-        if not loudest:
-            yield self._row(periods, "day hour", np.nan, np.nan, limit.day_db, False) | {"note": ""}
-        for place, hour in loudest.items():
-            name, limit_db = (
-                f"{REFERENCE_PERIODS[place % 2]} hour",
-                (limit.day_db, limit.night_db)[place % 2],
-            )
-            day = periods[place // 2 : place // 2 + 1]
-            row = self._row(day, name, hour["LAeq"], self._chain_db(), limit_db, True)
-            yield row | {"start": hour["start"], "note": "the loudest hour of its period"}
+        for place in np.flatnonzero(periods.within_ms.ravel()).tolist():
+            name = f"{REFERENCE_PERIODS[place % 2]} hour"
+            limit_db = (limit.day_db, limit.night_db)[place % 2]
+            day, found = periods[place // 2 : place // 2 + 1], loudest.get(place)
+            if found:
+                row = self._row(day, name, found["LAeq"], self._chain_db(), limit_db, True)
+                yield row | {"start": found["start"], "note": "the loudest hour of its period"}
+            else:
+                start = to_datetime(day.start_ms[0, place % 2], self._station.zone)
+                row = self._row(day, name, np.nan, np.nan, limit_db, False)
+                yield row | {"start": start, "note": "no valid hour"}
 
     def _by_lden(self, limit: Limit) -> Iterator[dict[str, Any]]:
         periods, site = self.periods(site_calendar(self._station)), self._station.site

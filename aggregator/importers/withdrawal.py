@@ -29,7 +29,7 @@ def imports_of(store: Store, station: Station) -> list[dict[str, Any]]:
 
 
 def withdraw(store: Store, station: Station, import_id: int, signature: Signature) -> int:
-    """Delete its records, say how many, and log it. What came by another way too stays."""
+    """Delete its records, say how many it had, and log it. Other imports keep their copies."""
     which = station.key, import_id
     with store.writing():
         found = store.db.execute(

@@ -11,6 +11,7 @@ from aggregator.assessment import assess as assessing
 from aggregator.assessment.compliance import Judge
 from aggregator.assessment.limits import Basis
 from aggregator.assessment.rating_levels import annoyance_rows, rating_levels
+from aggregator.formulas.long_term import lden
 from aggregator.formulas.uncertainty import Verdict
 from aggregator.indicators import airport, rail
 from aggregator.indicators.calendar import By
@@ -19,6 +20,7 @@ from aggregator.indicators.levels import LevelsQuery, levels, site_calendar
 from aggregator.indicators.periods import Periods
 from aggregator.indicators.summary import PARTS
 from aggregator.report import evidence, patterns
+from aggregator.site import Site
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from aggregator.validity import calibration
@@ -71,7 +73,7 @@ def gather(store: Store, station: Station, first: date, last: date) -> Figures:
     figures.summary.update(_standing(figures))
     figures.summary.update(_last_year(store, figures))
     periods = judge.periods(site_calendar(station))
-    tables["sources"] = list(_sources(judge, periods))
+    tables["sources"] = list(_sources(site, periods))
     tables["sources_by_month"] = list(_sources_by_month(tables["months"], periods))
     query = assessing.AssessQuery(*span_ms, site.min_coverage, assessing.period_limit(site))
     assessed = list(assessing.assess(store, station, query))
@@ -140,16 +142,24 @@ def _last_year(store: Store, figures: Figures) -> Row:
     }
 
 
-def _sources(judge: Judge, periods: Periods) -> Iterator[Row]:
-    """Shares are of the sound energy in Lden. Nothing, where the records show no events."""
-    if not periods.totals["separable_ms"].any():
+def _sources(site: Site, periods: Periods) -> Iterator[Row]:
+    """Of the time in which events can be found, if any. Shares are of the sound energy in Lden."""
+    if not (separable_ms := periods.totals["separable_ms"].sum()):
         return
-    found = {part: judge.long_term(Source(part)) for part in PARTS}
-    # The parts share their valid time, so beside one that has a level, one without was silent.
-    energy = {part: float(np.nan_to_num(to_energy(found[part]["Lden"].level_db))) for part in PARTS}
-    for part, own in found.items():
-        share = energy[part] / (sum(energy.values()) or np.nan)
-        yield {"source": part, **{name: own[name].level_db for name in own}, "percent": 100 * share}
+    found = {}
+    for part in PARTS:
+        day_db, evening_db, night_db = periods.of(Source(part)).pooled_db(site.min_coverage)
+        found[part] = lden(day_db, evening_db, night_db, periods.calendar.scheme.hours), night_db
+    # The parts share their time, so beside one that has a level, one without was silent.
+    energy = {part: float(np.nan_to_num(to_energy(found[part][0]))) for part in PARTS}
+    for part, (lden_db, night_db) in found.items():
+        yield {
+            "source": part,
+            "Lden": float(lden_db) + site.facade_correction_db,
+            "Lnight": float(night_db) + site.facade_correction_db,
+            "percent": 100 * energy[part] / (sum(energy.values()) or np.nan),
+            "coverage_of_valid": float(separable_ms / periods.valid_ms.sum()),
+        }
 
 
 def _sources_by_month(months: Sequence[Row], periods: Periods) -> Iterator[Row]:

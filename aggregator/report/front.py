@@ -135,6 +135,10 @@ def _sources(pages: Pages, figures: Figures) -> None:
     pages.text(
         "Sources are assigned automatically, except where an operator has labelled an event."
     )
+    if (share := rows[0]["coverage_of_valid"]) < 0.99:
+        pages.text(
+            "They can be told apart in only {share} of the valid time.", share=say.percent(share)
+        )
 
 
 def _cautions(figures: Figures, say: Language) -> Iterator[str]:
@@ -146,12 +150,23 @@ def _cautions(figures: Figures, say: Language) -> Iterator[str]:
         )
     if summary["weather"] != "checked":
         yield say("Wind and rain are not known for all the time that counts.")
-    checks = figures.tables["calibration"]
-    if not checks:
+    if any(row["seconds"] and None in (row["KI"], row["KT"]) for row in figures.tables["periods"]):
+        yield say("Tones or impulses could not always be assessed, so LV is a lower bound.")
+    yield from _calibration_cautions(figures, say)
+
+
+def _calibration_cautions(figures: Figures, say: Language) -> Iterator[str]:
+    summary, checks = figures.summary, figures.tables["calibration"]
+    days = [check["time"].date() for check in checks]
+    if not days:
         yield say("No calibrator check is on record.")
-    elif any(abs(check["error_db"] or 0) > TOLERANCE_DB for check in checks):
+    elif days[0] > summary["first_measured"] or days[-1] < summary["last_measured"]:
+        yield say("Not all the measured time lies between two calibrator checks.")
+    if any(abs(check["error_db"] or 0) > TOLERANCE_DB for check in checks):
         yield say("A calibrator check was out of tolerance: see the calibration history.")
     for link in figures.station.site.chain:
+        if link.certified and link.certified > summary["first_measured"]:
+            yield say("The certificate of {name} is later than the first data.", name=link.name)
         if link.certified and (ends := expiry(link.certified)) <= summary["last_measured"]:
             yield say(
                 "The certificate of {name} ran out on {day}.", name=link.name, day=say.day(ends)
@@ -198,18 +213,15 @@ def conclusions(pages: Pages, figures: Figures) -> None:
                     u=expanded_db,
                 ),
             )
-    assessed = [row for row in figures.tables["periods"] if row["seconds"]]
     over = "; ".join(
         f"{say.limit(row['limit_name'])}, {say(row['indicator'])}"
         for row in figures.tables["verdicts"]
         if row["verdict"] == Verdict.EXCEEDS
     )
-    is_bound = any(None in (row["KI"], row["KT"]) for row in assessed)
     for text in (
         _standing(figures, say),
         _outcome(figures, say),
         over and say("Over the limit: {limits}.", limits=over),
-        is_bound * say("Tones or impulses could not always be assessed, so LV is a lower bound."),
         bool(warning([figures], say)) * say("These data cannot support an official assessment."),
         *_cautions(figures, say),
         about.conclusions,

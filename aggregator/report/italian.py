@@ -125,6 +125,21 @@ ITALIAN = {
         "Seguono le relazioni delle singole stazioni. L'incertezza è estesa al 95%."
     ),
     "Over the limit: {limits}.": "Superamenti: {limits}.",
+    "They can be told apart in only {share} of the valid time.": (
+        "La quota del tempo valido in cui sono distinguibili è solo pari a {share}."
+    ),
+    "Not all the measured time lies between two calibrator checks.": (
+        "Non tutto il tempo di misura è compreso tra due verifiche con il calibratore."
+    ),
+    "The certificate of {name} is later than the first data.": (
+        "Il certificato di taratura di {name} è successivo all'inizio delle misure."
+    ),
+    "Each period is compared with the limit {name}.": (
+        "Ogni periodo è confrontato con il limite {name}."
+    ),
+    "The estimates hold only if the measured days are typical of the year.": (
+        "Le stime valgono solo se i giorni misurati sono rappresentativi dell'anno."
+    ),
     "Conclusions": "Conclusioni",
     "{name} was {level} ± {u} dB.": "Il livello {name} è risultato pari a {level} ± {u} dB.",
     "Tones or impulses could not always be assessed, so LV is a lower bound.": (

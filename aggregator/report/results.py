@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from aggregator.assessment.assess import period_limit
+from aggregator.assessment.limits import Basis
 from aggregator.formulas.uncertainty import Verdict
 from aggregator.indicators.levels import PERCENTS
 from aggregator.report import plots
@@ -69,6 +71,12 @@ def periods(pages: Pages, figures: Figures) -> None:
         " 0.5 dB. No K is added to the noise of transport infrastructure."
     )
     rows = [row for row in figures.tables["periods"] if row["seconds"]]
+    limit = period_limit(figures.station.site)
+    if limit and limit.basis is Basis.PERIOD:
+        pages.text("Each period is compared with the limit {name}.", name=say.limit(limit.name))
+    else:
+        # A weekly or long-term limit says nothing of a single day.
+        rows = [row | {"verdict": None, "compared": None} for row in rows]
     if len(rows) > _LISTED_PERIODS:
         counted = [row for row in rows if row["coverage"] >= minimum - 1e-9]
         pages.table(
@@ -306,6 +314,8 @@ def annoyance(pages: Pages, figures: Figures) -> None:
         " The curves below estimate the long-term response of a population. A dash means that the"
         " level is missing or outside the range of the curve."
     )
+    if not figures.summary["is_annual"]:
+        pages.text("The estimates hold only if the measured days are typical of the year.")
     pages.table(
         ["Effect", "Method", "Source", "Level, dB", "Estimate"],
         (

@@ -25,7 +25,7 @@ _DAMAGE = (
     *(RuntimeError, SyntaxError, TypeError, ValueError, OverflowError),
 )
 # Times that a spreadsheet made by adding drift off the whole second by a little.
-_SNAP = timedelta(milliseconds=45)
+_SNAP = timedelta(milliseconds=4)
 _MIDNIGHT = datetime.combine(date(2000, 1, 1), time())
 
 

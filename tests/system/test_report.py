@@ -194,3 +194,13 @@ def test_sources_that_were_never_heard_have_no_share(tmp_path):
     found = report(tmp_path, "r.json", "--from", "2025-03-03", "--to", "2025-03-03")
     shares = {row["source"]: row["percent"] for row in json.loads(found.read_text())["sources"]}
     assert shares == {"train": 0, "aircraft": 0, "residual": 100}
+
+
+def test_time_that_cannot_be_judged_is_not_passed_off_as_judged(tmp_path):
+    site = Site(limits=("rail-strip-A", "class-II-attention-hour"), min_coverage=0)
+    short = log_records(ms("2025-03-03T06:00"), np.full(43200, 45.0), 2000)
+    put(tmp_path, short, hourly("2025-03-04", 1, 70.0), site=site)
+    found = report(tmp_path, "r.json", "--from", "2025-03-03", "--to", "2025-03-05")
+    tables = json.loads(found.read_text())
+    assert (tables["sources"][2]["Lnight"], tables["sources"][2]["coverage_of_valid"]) == (45, 0.5)
+    assert [row["not enough data"] for row in tables["verdicts"]] == [2, 2, 1, 1]
