@@ -16,7 +16,7 @@ from aggregator.ingest import Ingest
 from aggregator.store import slots, stations
 from aggregator.store.database import Store
 from noisecore import wire
-from noisecore.mqtt import Connection
+from noisecore.mqtt import Connection, Message
 from noisecore.systemd import Supervisor
 from noisecore.topics import Channel
 
@@ -26,6 +26,7 @@ log = logging.getLogger(__name__)
 # often. Queries derive what is stale for themselves, so no answer is ever out of date.
 _DERIVE_SHARE, _DERIVE_EVERY_S = 0.25, 2.0
 _STUCK_S = 120.0
+_KEPT_MESSAGES = 500
 # More stale slots than this are a backlog, which goes on without waiting for the next round.
 _LIVE_SLOTS = 2
 _DERIVE_SLICE_S = 0.1
@@ -78,6 +79,7 @@ class _Service:
         self._store = store
         self._connection = connection
         self._ingest = ingest
+        self._uncommitted: list[Message] = []
         self._to_derive: deque[int] = deque()
         self._next_round_s = self._resting_until_s = 0.0
         self._stepped_s = time.monotonic()
@@ -108,10 +110,14 @@ class _Service:
             self._trouble = str(error)
 
     def _receive(self) -> None:
-        messages = self._connection.receive(0.05 if self._to_derive else 0.2)
+        fresh = self._connection.receive(0.05 if self._to_derive else 0.2)
+        # Those of a commit that failed get another try. Any beyond these, their stations send
+        # again.
+        messages = self._uncommitted = [*self._uncommitted[-_KEPT_MESSAGES:], *fresh]
         if not messages and not self._trouble:
             return
         receipts = self._ingest.accept(messages, time.time_ns() // 1_000_000)
+        self._uncommitted = []
         for station_id, digests in receipts.items():
             topic = self._topics.of(station_id, Channel.RECEIPTS)
             self._connection.publish(topic, wire.pack_receipt(digests))

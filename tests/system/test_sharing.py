@@ -1,7 +1,8 @@
-"""Two aggregators on one broker and one InfluxDB."""
+"""Two aggregators on one broker and one InfluxDB, and one whose store another program holds."""
 
 import numpy as np
 
+from aggregator.store.database import Store
 from noisecore import wire
 from tests.support import cli
 from tests.support.data import log_records, ms, stored, write_config
@@ -66,3 +67,16 @@ def test_each_owns_its_share_and_a_station_moves_with_its_history(broker, tmp_pa
     assert (total["seconds"], total["excluded_s"]) == (120, 0)
     assert "north-1" in cli.refusal("levels", "--data", a, "--station", "north-1")
     cli.succeed("verify", "--data", b)
+
+
+def test_a_batch_that_met_a_locked_store_is_confirmed_without_being_sent_again(broker, tmp_path):
+    tables = {"mqtt": {"port": broker.port}, "aggregator": {"data_dir": "."}}
+    config = write_config(tmp_path / "config.toml", **tables)
+    with service("aggregator", config) as aggregator, Client(broker.port) as client:
+        aggregator.wait_for_log("connected")
+        with Store(tmp_path) as store, store.writing():
+            client.publish("noisewatch/s/records", wire.pack_batch(log_records(START_MS, [55.0])))
+            aggregator.wait_for_log("cannot write to the store")
+            assert not client.heard("receipts")
+        wait_for(lambda: client.heard("receipts"))
+    assert len(stored(tmp_path)) == 1
