@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
-from aggregator.mirror import backlog
+from aggregator.mirror import backlog, share
 from aggregator.mirror.footprint import Change, change_to, nothing
 from aggregator.mirror.frame import Frame, Series
 from aggregator.mirror.health_points import health_frame
@@ -40,13 +40,16 @@ class Copier:
         self.slots_copied = self.unreadable = 0
         # The digests of live slots as they were copied: most are derived again unchanged.
         self._live: dict[Scope, tuple[int, int]] = {}
+        # Another aggregator writes these, so nothing of theirs is written or deleted.
+        self._foreign: set[str] = set()
 
     def survey(self, now_ms: int) -> None:
         """Notice a server that has lost data and settings that have changed, and send health."""
+        self._check_share()
         self._check_marker(now_ms)
         self._live = {s: d for s, d in self._live.items() if backlog.is_live(s.number, now_ms)}
         with self.store.reading():
-            every = stations.every(self.store)
+            every = self._own()
             health = [health_frame(self.store, station, now_ms) for station in every]
         with self.ledger.db:
             for station in every:
@@ -56,9 +59,8 @@ class Copier:
     def refill(self) -> None:
         with self.ledger.db:
             self.ledger.doubt_everything()
-        for station in stations.every(self.store):
-            sent = self.ledger.numbers(station.id, Span.SLOT)
-            backlog.add(self.store, station, {*sent, *backlog.held_slots(self.store, station)})
+        for station in self._own():
+            self._add_all_slots(station)
 
     def copy_slots(self, now_ms: int) -> bool:
         """Whether any were waiting."""
@@ -104,6 +106,25 @@ class Copier:
             self.ledger.settle(done)
         return bool(done)
 
+    def _own(self) -> list[Station]:
+        return [each for each in stations.every(self.store) if each.id not in self._foreign]
+
+    def _add_all_slots(self, station: Station) -> None:
+        sent = self.ledger.numbers(station.id, Span.SLOT)
+        backlog.add(self.store, station, {*sent, *backlog.held_slots(self.store, station)})
+
+    def _check_share(self) -> None:
+        """A station that comes back is sent again, since another mirror has had it meanwhile."""
+        self._foreign = {station.id for station in share.foreign(self.store)}
+        own = {station.id: station for station in self._own()}
+        with self.ledger.db:
+            for station_id in own.keys() & self.ledger.get("away", []):
+                self.ledger.doubt(station_id)
+                self._add_all_slots(own[station_id])
+                self._live.clear()
+            away = (self.ledger.station_ids() | self._foreign) - own.keys()
+            self.ledger.put("away", sorted(away))
+
     def _check_marker(self, now_ms: int) -> None:
         """A server without the last marker is new, emptied, or restored from before it."""
         table = self.server.table
@@ -139,6 +160,8 @@ class Copier:
         self.ledger.put(key, settings)
 
     def _changes(self, station: Station, scope: Scope) -> list[tuple[Scope, Change]]:
+        if station.id in self._foreign:
+            return []
         try:
             with self.store.reading():
                 frames = {frame.series: frame for frame in self._frames(station, scope)}

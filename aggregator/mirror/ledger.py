@@ -87,6 +87,12 @@ class Ledger:
     def doubt_everything(self) -> None:
         self.put("filling", self.filling + 1)
 
+    def doubt(self, station_id: str) -> None:
+        self.db.execute("UPDATE sent SET filling = -1 WHERE station = ?", (station_id,))
+
+    def station_ids(self) -> set[str]:
+        return {name for (name,) in self.db.execute("SELECT DISTINCT station FROM sent")}
+
     def numbers(self, station_id: str, span: Span) -> list[int]:
         sql = "SELECT DISTINCT number FROM sent WHERE station = ? AND span = ?"
         return [number for (number,) in self.db.execute(sql, (station_id, span))]

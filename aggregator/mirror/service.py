@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 
 from aggregator.config import AggregatorConfig, InfluxTable
-from aggregator.mirror import backlog
+from aggregator.mirror import backlog, share
 from aggregator.mirror.copier import Copier
 from aggregator.mirror.ledger import Ledger
 from aggregator.mirror.server import Server, ServerError
@@ -32,6 +32,7 @@ def run(config: AggregatorConfig, stop: threading.Event) -> None:
         failures = 0
         while not stop.is_set():
             try:
+                share.remember(store, config.aggregator)
                 with _opened(store, config.influxdb) as copier:
                     for pause_s in _steps(copier):
                         if failures:

@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from aggregator.config import AggregatorTable
+from aggregator.mirror import share
+from aggregator.store import presence, stations
 from aggregator.store.database import Store
 from noisecore import wire
 from tests.support import cli
-from tests.support.data import log_records, ms, stored, write_config
+from tests.support.data import log_records, ms, put, stored, write_config
 from tests.support.influx import Influx
 from tests.support.servers import Client, service, wait_for
 
@@ -13,12 +16,12 @@ START_MS = ms("2025-06-02T10:00")
 
 
 def test_each_owns_its_share_and_a_station_moves_with_its_history(broker, tmp_path):
-    def aggregator(name, **share):
+    def aggregator(name, **patterns):
         (tmp_path / name).mkdir(exist_ok=True)
         config = write_config(
             tmp_path / name / "config.toml",
             mqtt={"port": broker.port},
-            aggregator={"data_dir": ".", "reports": False, **share},
+            aggregator={"data_dir": ".", "reports": False, **patterns},
             influxdb={"url": influx.url, "database": "both"},
         )
         return service("aggregator", config)
@@ -35,7 +38,7 @@ def test_each_owns_its_share_and_a_station_moves_with_its_history(broker, tmp_pa
         with one, two, Client(broker.port, "noisewatch/+/receipts") as listener:
             for own in (one, two):
                 own.wait_for_log("connected", minute + 1)
-            for station in ("north-1", "south-1"):
+            for station in ("east-1", "north-1", "south-1"):
                 send(station, minute)
             wait_for(lambda: mirrored() == {"north-1": seconds, "south-1": seconds}, 90)
             assert len(listener.messages) == 2
@@ -44,7 +47,12 @@ def test_each_owns_its_share_and_a_station_moves_with_its_history(broker, tmp_pa
     with Influx(tmp_path) as influx, Client(broker.port) as client:
         influx.rows('CREATE DATABASE "both"', "both")
         north = ["north-*"]
-        run(aggregator("a", stations=north), aggregator("b", except_stations=north), 0, 60)
+        run(
+            aggregator("a", stations=north),
+            aggregator("b", except_stations=[*north, "east-*"]),
+            0,
+            60,
+        )
         assert [row["station"] for row in cli.rows("status", "--data", a)] == ["north-1"]
 
         span = "--from", "2025-06-02T10:00", "--to", "2025-06-02T10:01", "--reason", "test"
@@ -57,7 +65,7 @@ def test_each_owns_its_share_and_a_station_moves_with_its_history(broker, tmp_pa
         cli.succeed("transfer", "--data", a, "--station", "north-1", "--to", b)
         run(
             aggregator("a", stations=["west-*"]),
-            aggregator("b", except_stations=["west-*"]),
+            aggregator("b", except_stations=["west-*", "east-*"]),
             1,
             120,
         )
@@ -67,6 +75,31 @@ def test_each_owns_its_share_and_a_station_moves_with_its_history(broker, tmp_pa
     assert (total["seconds"], total["excluded_s"]) == (120, 0)
     assert "north-1" in cli.refusal("levels", "--data", a, "--station", "north-1")
     cli.succeed("verify", "--data", b)
+
+
+def test_a_mirror_leaves_a_station_alone_while_it_is_anothers_and_sends_it_again_after(tmp_path):
+    def fill(folder, *patterns):
+        with Store(folder) as store:
+            presence.note_heard(store, stations.get(store, "s").key, START_MS)
+            share.remember(store, AggregatorTable(stations=patterns))
+        influx.fill(folder)
+        return {row["LAeq"] for row in influx.rows("SELECT LAeq FROM levels")}
+
+    a, b = tmp_path / "a", tmp_path / "b"
+    put(a, log_records(START_MS, np.full(60, 55.0)), station="s")
+    put(b, log_records(START_MS, np.full(60, 66.0)), station="s")
+    with Influx(tmp_path) as influx:
+        assert fill(a, "s") == {55}
+        assert fill(b, "s") == {66}
+        health = influx.rows("SELECT * FROM health")
+        span = "--from", "2025-06-01", "--to", "2025-06-03", "--reason", "test"
+        cli.succeed("mask", "--data", a, "--station", "s", *span)
+        cli.succeed("rebuild", "--data", a, "--station", "s")
+        assert fill(a, "other") == {66}
+        assert len(influx.rows("SELECT LAeq FROM minutes")) == 1
+        assert influx.rows("SELECT * FROM health") == health
+        assert fill(a, "s") == {55}
+        assert not influx.rows("SELECT LAeq FROM minutes")
 
 
 def test_a_batch_that_met_a_locked_store_is_confirmed_without_being_sent_again(broker, tmp_path):
