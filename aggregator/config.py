@@ -1,6 +1,8 @@
 """The aggregator's tables of the configuration file."""
 
-from fnmatch import fnmatchcase
+import fnmatch
+import re
+from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -28,12 +30,18 @@ class AggregatorTable(Table):
     #: This aggregator's share of the broker's stations, as ids or patterns such as `north-*`.
     stations: tuple[str, ...] = ("*",)
     except_stations: tuple[str, ...] = ()
+    #: Tells this aggregator's alerts from those of the others.
+    name: Annotated[str, Field(pattern=r"^[A-Za-z0-9_.-]{1,40}$")] | None = None
 
     def owns(self, station_id: str) -> bool:
-        def is_among(patterns: tuple[str, ...]) -> bool:
-            return any(fnmatchcase(station_id, pattern) for pattern in patterns)
+        taken, left = _any_of(self.stations), _any_of(self.except_stations)
+        return bool(taken.match(station_id)) and not left.match(station_id)
 
-        return is_among(self.stations) and not is_among(self.except_stations)
+
+@lru_cache
+def _any_of(patterns: tuple[str, ...]) -> re.Pattern[str]:
+    """One expression, since a share may list a thousand ids and is asked about every message."""
+    return re.compile("|".join(map(fnmatch.translate, patterns)) or "(?!)")
 
 
 class AlertsTable(Table):

@@ -29,6 +29,7 @@ class Delivery:
 
     def __init__(self, config: AggregatorConfig, connection: Connection) -> None:
         self._topics = config.mqtt.topics
+        self._name = config.aggregator.name
         self._connection = connection
         self._senders: dict[str, Callable[[str], bool]] = {"mqtt": self._publish}
         self._failing: set[str] = set()
@@ -54,7 +55,7 @@ class Delivery:
         sql = "SELECT id, notice FROM outbox WHERE destination = ? ORDER BY id LIMIT ?"
         for name, send in self._senders.items():
             for number, notice in store.db.execute(sql, (name, _AT_ONCE)).fetchall():
-                if not send(notice):
+                if not send(self._signed(notice)):
                     if name not in self._failing:
                         log.warning(
                             "alerts for %s wait: it cannot be reached, or refuses them", name
@@ -64,8 +65,12 @@ class Delivery:
                 self._failing.discard(name)
                 store.db.execute("DELETE FROM outbox WHERE id = ?", (number,))
 
+    def _signed(self, notice: str) -> str:
+        return json.dumps(json.loads(notice) | {"aggregator": self._name}) if self._name else notice
+
     def _publish(self, notice: str) -> bool:
-        station_id = json.loads(notice)["station"] or _OWN_TOPIC_ID
+        own_id = f"{_OWN_TOPIC_ID}-{self._name}" if self._name else _OWN_TOPIC_ID
+        station_id = json.loads(notice)["station"] or own_id
         return self._connection.publish(
             self._topics.of(station_id, Channel.ALERTS), notice.encode()
         )
@@ -82,6 +87,7 @@ def _post(url: str, notice: str) -> bool:
 
 def _notify(notifier: apprise.Apprise, text: str) -> bool:
     notice = json.loads(text)
-    title = f"{notice['station'] or 'aggregator'}: {notice['subject']} {notice['state']}"
+    about = notice["station"] or f"aggregator {notice.get('aggregator', '')}".rstrip()
+    title = f"{about}: {notice['subject']} {notice['state']}"
     kind = apprise.NotifyType.WARNING if notice["state"] == "raised" else apprise.NotifyType.SUCCESS
     return bool(notifier.notify(notice["message"], title, kind, apprise.NotifyFormat.TEXT))

@@ -10,11 +10,14 @@ from aggregator.indicators.calendar import Calendar
 from aggregator.indicators.schemes import REFERENCE
 from aggregator.store import blocks, progress
 from aggregator.store.database import Store
+from aggregator.store.slots import SLOT_MS
 from aggregator.store.stations import Station
+from noisecore.records import MAX_DURATION_MS
 from noisecore.times import HOUR_MS, to_ms
 
 #: A period that is not complete waits this long for a station's backlog.
 WAIT_MS = 6 * HOUR_MS
+_COMPLETE_SHARE = 0.99
 
 
 def close_periods(store: Store, station: Station, now_ms: int) -> Iterator[dict[str, Any]]:
@@ -32,6 +35,10 @@ def close_periods(store: Store, station: Station, now_ms: int) -> Iterator[dict[
     from_ms = progress.get(store, key, ended_ms[-2])
     if from_ms >= ended_ms[-1] or not blocks.span(store, station.key):
         return
+    # Or a station with a gap would be derived and assessed in vain, every minute of the wait.
+    is_waiting = from_ms == ended_ms[-2] and now_ms < ended_ms[-1] + WAIT_MS
+    if is_waiting and not _may_be_complete(store, station, from_ms, ended_ms[-1]):
+        return
     derive.refresh(store, station)
     query = AssessQuery(
         from_ms, ended_ms[-1], station.site.min_coverage, period_limit(station.site)
@@ -39,12 +46,22 @@ def close_periods(store: Store, station: Station, now_ms: int) -> Iterator[dict[
     for row in [result.row for result in assess(store, station, query)]:
         is_complete = (
             row["seconds"] + row["excluded_s"]
-            >= 0.99 * (to_ms(row["end"]) - to_ms(row["start"])) / 1000
+            >= _COMPLETE_SHARE * (to_ms(row["end"]) - to_ms(row["start"])) / 1000
         )
         if not is_complete and now_ms < to_ms(row["end"]) + WAIT_MS:
             return
         yield row
         progress.put(store, key, to_ms(row["end"]))
+
+
+def _may_be_complete(store: Store, station: Station, start_ms: int, end_ms: int) -> bool:
+    """By the spans of its blocks, which are never less than the time that they hold."""
+    spanned_ms = store.value(
+        "SELECT total(min(end_ms, ?3) - max(start_ms, ?2)) FROM blocks"
+        " WHERE station = ?1 AND slot BETWEEN ?4 AND ?5 AND start_ms < ?3 AND end_ms > ?2",
+        (station.key, start_ms, end_ms, (start_ms - MAX_DURATION_MS) // SLOT_MS, end_ms // SLOT_MS),
+    )
+    return bool(spanned_ms >= _COMPLETE_SHARE * (end_ms - start_ms))
 
 
 def limit_finding(row: dict[str, Any]) -> dict[str, str | None]:

@@ -28,6 +28,10 @@ logger = logging.getLogger(__name__)
 
 Job = Callable[[Store, int], None]
 
+# SQLite's lock has no queue: a job that went straight from station to station would keep it from
+# ingest for seconds. So after real work, it rests as long again.
+_LEAST_REST_S, _LONGEST_REST_S = 0.005, 0.2
+
 
 class Jobs:
     """Each takes the store and the time, so that a test can run months of them at once."""
@@ -50,7 +54,7 @@ class Jobs:
             found = conditions.findings(store, station, seen, rules, now_ms, self._listening_ms)
             self._settle(store, station.id, found, now_ms)
 
-        _for_live_stations(store, check)
+        self._for_own_stations(store, check)
         is_cut_off = now_ms - self._connected_ms > 1000 * rules.silent_after_s
         own = {"broker": self._connection.problem if is_cut_off else None, "mirror": None}
         if self._config.influxdb:
@@ -73,19 +77,19 @@ class Jobs:
                 )
 
         if self._connection.ready:
-            _for_live_stations(store, close)
+            self._for_own_stations(store, close)
 
     def report(self, store: Store, now_ms: int) -> None:
         settings = self._config.aggregator
         # While the broker is away, the stations' backlog cannot come.
         if settings.reports and self._connection.ready:
-            _for_live_stations(
+            self._for_own_stations(
                 store, lambda station: write_due_reports(store, station, settings, now_ms)
             )
 
     def retain(self, store: Store, now_ms: int) -> None:
         if keep_days := self._config.aggregator.keep_days:
-            _for_live_stations(
+            self._for_own_stations(
                 store, lambda station: apply_retention(store, station, keep_days, now_ms)
             )
 
@@ -99,22 +103,27 @@ class Jobs:
             if "model" not in decisions and (has_feed or decisions):
                 learning.learn(store, station, "aggregator", now_ms)
 
-        _for_live_stations(store, attempt)
+        self._for_own_stations(store, attempt)
 
     def _settle(
         self, store: Store, station_id: str, found: dict[str, str | None], now_ms: int
     ) -> None:
         ledger.settle(store, station_id, found, self._delivery.destinations, now_ms)
 
-
-def _for_live_stations(store: Store, action: Callable[[Station], None]) -> None:
-    for station in stations.every(store):
-        try:
-            if presence.is_live(store, station.key):
-                action(station)
-        # One station's trouble must not keep the others from their turn.
-        except Exception:
-            logger.exception("a periodic job failed for %s", station.id)
+    def _for_own_stations(self, store: Store, action: Callable[[Station], None]) -> None:
+        """The live ones of the share. The store may still hold others that have left it."""
+        for station in stations.every(store):
+            if not self._config.aggregator.owns(station.id):
+                continue
+            before_cpu_s = time.thread_time()
+            try:
+                if presence.is_live(store, station.key):
+                    action(station)
+            # One station's trouble must not keep the others from their turn.
+            except Exception:
+                logger.exception("a periodic job failed for %s", station.id)
+            if (took_s := time.thread_time() - before_cpu_s) > _LEAST_REST_S:
+                time.sleep(min(took_s, _LONGEST_REST_S))
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 from aggregator import derive
+from aggregator.alerts import ledger
 from aggregator.config import AggregatorConfig
 from aggregator.ingest import Ingest
 from aggregator.jobs.scheduler import Jobs
@@ -165,3 +166,24 @@ def test_the_running_aggregator_raises_alerts_by_itself(tmp_path, broker):
     assert {"silent", "mirror"} <= {
         row["subject"] for row in cli.rows("alerts", "--config", config)
     }
+
+
+def test_a_station_that_has_left_the_share_gets_no_jobs_and_no_alerts(tmp_path, broker):
+    with Rig(tmp_path, broker) as rig:
+        rig.hear(DAY, "records", wire.pack_batch(random_records(DAY, 10)))
+    later_ms = DAY + 60 * 24 * HOUR
+    with Rig(tmp_path, broker, aggregator={"except_stations": ["s"], "keep_days": 31}) as rig:
+        assert rig.run(later_ms) == []
+        assert len(stored(tmp_path)) == 10
+    with Rig(tmp_path, broker, aggregator={"stations": ["s"], "keep_days": 31}) as rig:
+        assert rig.run(later_ms) == ["silent raised"]
+        assert len(stored(tmp_path)) == 0
+
+
+def test_an_aggregators_own_alerts_carry_its_name(tmp_path, broker):
+    with Rig(tmp_path, broker, aggregator={"name": "north"}) as rig:
+        ledger.settle(rig.store, ledger.AGGREGATOR, {"mirror": "away"}, ["mqtt"], DAY)
+        rig.jobs.deliver(rig.store, DAY)
+        [message] = wait_for(lambda: rig.client.messages)
+    assert message.topic == "noisewatch/_aggregator-north/alerts"
+    assert json.loads(message.payload)["aggregator"] == "north"
