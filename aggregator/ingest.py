@@ -39,8 +39,12 @@ def store_records(store: Store, station: Station, records: Records, now_ms: int)
         # A batch may jump over a long outage, and what lies in between need not be read.
         part = records.overlapping(0, int(records.start_ms[0]) + HOUR_MS)
         records = records[len(part) :]
-        present = blocks.read(store, station.key, int(part.start_ms[0]), int(part.end_ms[-1]))
-        comparison = compare(present, part)
+        within_ms = int(part.start_ms[0]), int(part.end_ms[-1])
+        if not blocks.holds(store, station.key, *within_ms):
+            blocks.add(store, station.key, part)
+            quarantine.count(store, "records_stored", len(part))
+            continue
+        comparison = compare(blocks.read(store, station.key, *within_ms), part)
         blocks.add(store, station.key, part[comparison.adds])
         quarantine.count(store, "records_stored", int(comparison.adds.sum()))
         conflicting = part[comparison.conflicts]

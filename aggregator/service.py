@@ -7,12 +7,14 @@ import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 
 from aggregator import derive
 from aggregator.companions import companions
 from aggregator.config import AggregatorConfig
 from aggregator.feeds.adsb_live import Receiver
 from aggregator.ingest import Ingest
+from aggregator.pacing import Pace
 from aggregator.store import slots, stations
 from aggregator.store.database import Store
 from noisecore import wire
@@ -22,9 +24,9 @@ from noisecore.topics import Channel
 
 log = logging.getLogger(__name__)
 
-# Deriving takes no more than this share of the time, so with many stations each has its turn less
-# often. Queries derive what is stale for themselves, so no answer is ever out of date.
-_DERIVE_SHARE, _DERIVE_EVERY_S = 0.25, 2.0
+_DERIVE_EVERY_S = 2.0
+# Live batches gather for this long, to share a commit. A backlog's larger ones do not wait.
+_COMMIT_EVERY_S, _GATHERED_BYTES = 0.05, 8192
 _STUCK_S = 120.0
 _KEPT_MESSAGES = 500
 # More stale slots than this are a backlog, which goes on without waiting for the next round.
@@ -53,7 +55,9 @@ def run(
             stack.enter_context(embedded_broker(config.mqtt.host, config.mqtt.port))
         ingest = Ingest(store, config)
         subscriptions = [*map(config.mqtt.topics.every, _CHANNELS), *ingest.weather_topics]
-        connection = stack.enter_context(Connection(config.mqtt, "aggregator", subscriptions))
+        connection = stack.enter_context(
+            Connection(config.mqtt, "aggregator", subscriptions, is_wanted=partial(_is_own, config))
+        )
         log.info("storing in %s", store.path)
         service = _Service(config, store, ingest, connection, stop)
         stack.enter_context(companions(config, connection, service.problems))
@@ -62,6 +66,12 @@ def run(
         on_ready()
         while not stop.is_set():
             service.step()
+
+
+def _is_own(config: AggregatorConfig, topic: str) -> bool:
+    """All is, but what the stations of other aggregators send."""
+    address = config.mqtt.topics.parse(topic)
+    return address is None or address[1] not in _CHANNELS or config.aggregator.owns(address[0])
 
 
 class _Service:
@@ -75,13 +85,15 @@ class _Service:
     ) -> None:
         self._stop = stop
         self._receivers: dict[str, Receiver] = {}
+        self._owns = config.aggregator.owns
         self._topics = config.mqtt.topics
         self._store = store
         self._connection = connection
         self._ingest = ingest
         self._uncommitted: list[Message] = []
         self._to_derive: deque[int] = deque()
-        self._next_round_s = self._resting_until_s = 0.0
+        self._next_round_s = self._next_commit_s = 0.0
+        self._pace = Pace(time.monotonic(), time.process_time())
         self._stepped_s = time.monotonic()
         self._trouble: str | None = None
         self._supervisor = Supervisor()
@@ -109,8 +121,17 @@ class _Service:
                 log.error("cannot write to the store (%s); the stations keep their records", error)
             self._trouble = str(error)
 
-    def _receive(self) -> None:
+    def _gather(self) -> list[Message]:
         fresh = self._connection.receive(0.05 if self._to_derive else 0.2)
+        if fresh and sum(len(message.payload) for message in fresh) < _GATHERED_BYTES:
+            self._stop.wait(self._next_commit_s - time.monotonic())
+            fresh += self._connection.receive()
+        if fresh:
+            self._next_commit_s = time.monotonic() + _COMMIT_EVERY_S
+        return fresh
+
+    def _receive(self) -> None:
+        fresh = self._gather()
         # Those of a commit that failed get another try. Any beyond these, their stations send
         # again.
         messages = self._uncommitted = [*self._uncommitted[-_KEPT_MESSAGES:], *fresh]
@@ -132,7 +153,9 @@ class _Service:
 
     def _start_receivers(self) -> None:
         for station in stations.every(self._store):
-            if station.site.adsb and station.site.is_placed and station.id not in self._receivers:
+            if station.id in self._receivers or not self._owns(station.id):
+                continue
+            if station.site.adsb and station.site.is_placed:
                 self._receivers[station.id] = Receiver(station, station.site.adsb, self._stop)
                 self._receivers[station.id].start()
 
@@ -142,8 +165,9 @@ class _Service:
             self._next_round_s = now_s + _DERIVE_EVERY_S
             self._start_receivers()
             self._to_derive.extend(slots.stale_stations(self._store))
-        if now_s < self._resting_until_s:
+        if now_s < self._pace.resting_until_s:
             return
+        before_cpu_s = time.thread_time()
         while self._to_derive and time.monotonic() < now_s + _DERIVE_SLICE_S:
             station = stations.by_key(self._store, self._to_derive.popleft())
             try:
@@ -156,4 +180,5 @@ class _Service:
                 continue
             if slots.count_stale(self._store, station.key) > _LIVE_SLOTS:
                 self._to_derive.append(station.key)
-        self._resting_until_s = now_s + (time.monotonic() - now_s) / _DERIVE_SHARE
+        turn_cpu_s = time.thread_time() - before_cpu_s
+        self._pace.note_turn(now_s, time.monotonic(), turn_cpu_s, time.process_time())

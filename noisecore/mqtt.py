@@ -8,7 +8,7 @@ import socket
 import ssl
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -48,8 +48,13 @@ class Connection:
         name: str,
         subscriptions: Sequence[str],
         status_topic: str | None = None,
+        is_wanted: Callable[[str], bool] = lambda _: True,
     ) -> None:
-        """`status_topic` is kept at `online`, and set to `offline` by a last will or on leaving."""
+        """`status_topic` is kept at `online`, and set to `offline` by a last will or on leaving.
+
+        A message whose topic is not wanted takes no room in the queue.
+        """
+        self._is_wanted = is_wanted
         self._status_topic = status_topic
         self._settings = settings
         self._subscriptions = list(subscriptions)
@@ -155,6 +160,8 @@ class Connection:
             self._report("closed the connection")
 
     def _on_message(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
+        if not self._is_wanted(message.topic):
+            return
         payload = bytes(message.payload[: MAX_MESSAGE_BYTES + 1])
         try:
             self._inbox.put_nowait(Message(message.topic, payload, message.retain))
