@@ -1,37 +1,18 @@
 """The `noisewatch` command: its subcommands, and the one place where errors become messages."""
 
+import atexit
+import gc
 import io
 import logging
 import os
 import sqlite3
 import sys
+from importlib import import_module
 from typing import Annotated, NoReturn
 
 import typer
 
 from noisecore.errors import NoisewatchError
-from noisewatch.cli import (
-    aggregator,
-    assess,
-    calc,
-    demo,
-    events,
-    export,
-    feeds,
-    importing,
-    levels,
-    long_term,
-    measure,
-    mirror,
-    predict,
-    report,
-    station,
-    status,
-    tagger,
-    transport,
-    upkeep,
-    validity,
-)
 from noisewatch.cli.output import say
 
 #: Optional libraries, and the extra that brings each.
@@ -52,45 +33,53 @@ _EXTRAS = {"onnxruntime": "tagger"} | dict.fromkeys(
     "aggregator",
 )
 
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-app.command()(demo.demo)
-app.add_typer(station.app, name="station")
-app.add_typer(aggregator.app, name="aggregator")
-app.add_typer(tagger.app, name="tagger")
-app.command()(measure.measure)
-app.command("import")(importing.import_files)
-app.command()(importing.imports)
-app.command()(importing.withdraw)
-app.command()(levels.levels)
-app.command()(events.events)
-app.command()(events.label)
-app.command()(events.learn)
-app.add_typer(feeds.app, name="feed")
-app.command()(transport.rail)
-app.command()(transport.airport)
-for command in (
-    *(assess.assess, assess.comply, assess.limits, assess.differential),
-    *(long_term.indices, long_term.uncertainty, long_term.rating, long_term.annoyance),
-    *(validity.mask, validity.exclusions, validity.calibration),
-):
-    app.command()(command)
-app.add_typer(predict.app, name="predict")
-app.command(context_settings={"ignore_unknown_options": True})(calc.calc)
-app.command()(report.report)
-app.command()(export.export)
-app.command()(export.backup)
-app.command()(upkeep.rebuild)
-app.command()(upkeep.transfer)
-app.command()(upkeep.verify)
-app.command()(mirror.mirror)
-app.command()(status.status)
-app.command()(status.alerts)
-app.command()(status.log)
+#: Each module of this package and its commands, in the order of the help. A module with an `app`
+#: is one command with subcommands.
+_MODULES = {
+    "demo": ("demo",),
+    "station": ("station",),
+    "aggregator": ("aggregator",),
+    "tagger": ("tagger",),
+    "measure": ("measure",),
+    "importing": ("import", "imports", "withdraw"),
+    "levels": ("levels",),
+    "events": ("events", "label", "learn"),
+    "feeds": ("feed",),
+    "transport": ("rail", "airport"),
+    "assess": ("assess", "comply", "limits", "differential"),
+    "long_term": ("indices", "uncertainty", "rating", "annoyance"),
+    "validity": ("mask", "exclusions", "calibration"),
+    "predict": ("predict",),
+    "calc": ("calc",),
+    "report": ("report",),
+    "export": ("export", "backup"),
+    "upkeep": ("rebuild", "transfer", "verify"),
+    "mirror": ("mirror",),
+    "status": ("status", "alerts", "log"),
+}
+_FUNCTIONS = {"import": "import_files"}
+# Its arguments may be negative numbers.
+_CONTEXT_SETTINGS = {"calc": {"ignore_unknown_options": True}}
+
+
+def build_app(wanted: str | None = None) -> typer.Typer:
+    """With only the wanted command, if there is such a one: loading all takes a fifth longer."""
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    app.callback()(_root)
+    homes = {name: module for module, names in _MODULES.items() for name in names}
+    for name in [wanted] if wanted in homes else homes:
+        module = import_module(f"{__package__}.{homes[name]}")
+        if hasattr(module, "app"):
+            app.add_typer(module.app, name=name)
+        else:
+            function = getattr(module, _FUNCTIONS.get(name, name))
+            app.command(name, context_settings=_CONTEXT_SETTINGS.get(name))(function)
+    return app
 
 
 def _show_version(wanted: bool) -> None:
@@ -101,7 +90,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Print the version.")
@@ -110,13 +98,22 @@ def _root(
     """Long-term environmental noise monitoring, from the microphone to Lden."""
 
 
+def _start_and_end_quickly() -> None:
+    """Most of a query's time goes to loading modules, and to clearing them away."""
+    # No matrix here is large enough for threads, and starting them is slow.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
+
+
 def main() -> None:
+    _start_and_end_quickly()
     # A name that the terminal's encoding lacks must not end a command.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     logging.basicConfig(format="Warning: %(message)s")
     try:
-        app(prog_name="noisewatch")
+        build_app(*sys.argv[1:2])(prog_name="noisewatch")
     except NoisewatchError as error:
         _fail(str(error))
     except ModuleNotFoundError as error:
