@@ -10,10 +10,11 @@ from aggregator.events.background import surroundings
 from aggregator.events.description import describe
 from aggregator.events.event import CLASSES, SEPARATED, EventFlag, Events, Remarks
 from aggregator.events.extraction import extract
-from aggregator.events.inputs import context_of, reach_slots
+from aggregator.events.inputs import Context, context_of, reach_slots
 from aggregator.indicators.minutes import Minutes, by_minute
 from aggregator.indicators.summary import Summaries, summarise
 from aggregator.seconds import LONGEST_RECORD_MS, to_seconds
+from aggregator.site import EventRules
 from aggregator.store import blocks
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS
@@ -30,7 +31,7 @@ class Analysis:
     slots: range
     records: Records
     validity: Validity
-    #: Records x `SEPARATED`; NaN for a record too long to find events in.
+    #: `SEPARATED` x records; NaN for a record too long to find events in.
     shares: Floats
     #: Those that lie in the slots.
     events: Events
@@ -56,32 +57,53 @@ class Analysis:
         counts = self.validity.reasons == 0
         records = _where(self.records, counts)
         edges_ms = np.arange(self.slots.start * SLOT_MS, self.slots.stop * SLOT_MS + 1, MINUTE_MS)
-        return by_minute(records, self.shares[counts], is_searchable(records), edges_ms)
+        shares = self.shares if counts.all() else self.shares[:, counts]
+        return by_minute(records, shares, is_searchable(records), edges_ms)
 
 
-def analyse(store: Store, station: Station, slots: range) -> Analysis:
+@dataclass(frozen=True)
+class Inputs:
+    """All that the store has to say of the slots."""
+
+    slots: range
+    #: The slots with the margin that can change their results.
+    span_ms: tuple[int, int]
+    stored: Records
+    #: Those of the stored that are measurements.
+    records: Records
+    validity: Validity
+    context: Context
+    rules: EventRules
+
+
+def gather(store: Store, station: Station, slots: range) -> Inputs:
     margin = reach_slots(store, station)
+    span_ms = (slots.start - margin) * SLOT_MS, (slots.stop + margin) * SLOT_MS
+    stored = blocks.read(store, station.key, *span_ms)
+    records = measured(stored)
+    validity, context = judge(store, station, records), context_of(store, station, *span_ms)
+    return Inputs(slots, span_ms, stored, records, validity, context, station.site.events)
+
+
+def analyse(inputs: Inputs) -> Analysis:
+    slots, records, validity = inputs.slots, inputs.records, inputs.validity
     start_ms, end_ms = slots.start * SLOT_MS, slots.stop * SLOT_MS
-    first_ms, last_ms = start_ms - margin * SLOT_MS, end_ms + margin * SLOT_MS
-    records = measured(blocks.read(store, station.key, first_ms, last_ms))
-    validity = judge(store, station, records)
 
     # Passages are looked for in excluded time too, so that a mask changes no other event.
-    seconds = to_seconds(_where(records, validity.is_sound), first_ms, last_ms)
+    seconds = to_seconds(_where(records, validity.is_sound), *inputs.span_ms)
     around = surroundings(seconds.laeq_db)
-    spans = extract(seconds.laeq_db, seconds.start_s, around, station.site.events)
+    spans = extract(seconds.laeq_db, seconds.start_s, around, inputs.rules)
     events, own_shares = describe(seconds, spans, around)
     remarks = {}
     if len(events):
-        context = context_of(store, station, first_ms, last_ms)
-        remarks = fusion.classify(events, context, station.site.events)
+        remarks = fusion.classify(events, inputs.context, inputs.rules)
         reasons = validity.reasons[np.searchsorted(records.start_ms, events["peak_ms"])]
         events["flags"] |= (reasons > 0) * np.uint8(EventFlag.EXCLUDED)
         events["flags"] |= (reasons == REASONS.index("wind") + 1) * np.uint8(EventFlag.WIND)
-    by_second = np.zeros((len(seconds), len(SEPARATED)))
-    for column, source in enumerate(SEPARATED):
+    by_second = np.zeros((len(SEPARATED), len(seconds)))
+    for row, source in enumerate(SEPARATED):
         is_its = events["source"][spans.owners] == CLASSES.index(source)
-        by_second[spans.places, column] = own_shares * is_its
+        by_second[row, spans.places] = own_shares * is_its
     nearby = _where(records, validity.reasons == 0).overlapping(
         start_ms - MINUTE_MS, end_ms + MINUTE_MS
     )
@@ -89,8 +111,8 @@ def analyse(store: Store, station: Station, slots: range) -> Analysis:
 
     validity = validity[(records.end_ms > start_ms) & (records.start_ms < end_ms)]
     records = records.overlapping(start_ms, end_ms)
-    shares = by_second[seconds.place_of(records.start_ms)]
-    shares[records.duration_ms > LONGEST_RECORD_MS] = np.nan
+    shares = by_second.take(seconds.place_of(records.start_ms), axis=1)
+    shares[:, records.duration_ms > LONGEST_RECORD_MS] = np.nan
     within = (events["peak_ms"] >= start_ms) & (events["peak_ms"] < end_ms)
     return Analysis(slots, records, validity, shares, events[within], remarks, impulses)
 

@@ -65,7 +65,9 @@ class Cut:
     start_ms: Ints
     #: The rows of each interval. A record that lies across an edge is in both.
     spans: Spans
-    #: For each of `spans.places`, how long the record lies within the interval.
+    #: `spans.places`; as a slice, which copies nothing, if no record lies across an edge.
+    rows: Ints | slice
+    #: For each of the rows, how long the record lies within the interval.
     time_ms: Floats
 
 
@@ -75,7 +77,14 @@ def cut_at(records: Records, edges_ms: Ints) -> Cut:
     stops = np.searchsorted(records.start_ms, edges_ms[1:])
     filled = np.flatnonzero(firsts < stops)
     spans = Spans(firsts[filled], stops[filled])
+    start_ms = edges_ms[filled]
+    is_whole = (records.start_ms[spans.firsts] >= start_ms) & (
+        end_ms[spans.stops - 1] <= edges_ms[filled + 1]
+    )
+    if len(spans) and is_whole.all():
+        whole = slice(int(spans.firsts[0]), int(spans.stops[-1]))
+        return Cut(start_ms, spans, whole, records.duration_ms[whole].astype(np.float64))
     rows, edge = spans.places, filled[spans.owners]
     begins_ms = np.maximum(records.start_ms[rows], edges_ms[edge])
     time_ms = np.minimum(end_ms[rows], edges_ms[edge + 1]) - begins_ms
-    return Cut(edges_ms[filled], spans, time_ms.astype(np.float64))
+    return Cut(start_ms, spans, rows, time_ms.astype(np.float64))

@@ -1,13 +1,15 @@
 """Records as compressed bytes: the block that is spooled, sent and stored (docs/protocol.md)."""
 
 import struct
+import threading
+from functools import lru_cache
 
 import numpy as np
 import zstandard
 
 from noisecore.columns import METER_COLUMNS, TAGS, VALID_NAME
 from noisecore.errors import FormatError
-from noisecore.records import Records
+from noisecore.records import MAX_DURATION_MS, Records
 from noisecore.times import LATEST_MS
 
 MAX_COLUMNS = 512
@@ -19,6 +21,17 @@ _COLUMN_SETS: dict[int, tuple[str, ...]] = {0: (), 1: METER_COLUMNS, 2: METER_CO
 _TIMING_BYTES_PER_ROW = 14
 # From this size a table of its own for each part of the block pays for itself.
 _LARGE_BYTES = 8192
+
+
+class _Zstd(threading.local):
+    """Making one of these costs more than using it on a small block."""
+
+    def __init__(self) -> None:
+        self.compressor = zstandard.ZstdCompressor(level=1, write_checksum=True)
+        self.decompressor = zstandard.ZstdDecompressor()
+
+
+_ZSTD = _Zstd()
 
 
 def encode(records: Records) -> bytes:
@@ -40,7 +53,7 @@ def encode(records: Records) -> bytes:
     )
     parts = [head, (folded >> 8).astype(np.uint8).tobytes(), folded.astype(np.uint8).tobytes()]
     size = sum(map(len, parts))
-    compressor = zstandard.ZstdCompressor(level=1, write_checksum=True).compressobj(size)
+    compressor = _ZSTD.compressor.compressobj(size)
     output = []
     for part in parts:
         output.append(compressor.compress(part))
@@ -64,14 +77,14 @@ def decode(block: bytes, *, max_bytes: int = MAX_BLOCK_BYTES) -> Records:
     high, low = planes.reshape(2, len(names), rows)
     folded = (high.astype(np.uint16) << 8) | low
     changes = ((folded >> 1) ^ -(folded & 1)).view(np.int16)
-    codes = np.cumsum(changes, axis=1, dtype=np.int16).T
-    end_ms = np.cumsum(gaps_ms + duration_ms)
-    records = Records(end_ms - duration_ms, duration_ms, flags, names, codes)
-    if rows and not (gaps_ms.min() >= 0 and max(gaps_ms.max(), end_ms[-1]) <= LATEST_MS):
+    codes = np.add.accumulate(changes, axis=1, dtype=np.int16).T
+    end_ms = np.add.accumulate(gaps_ms + duration_ms)
+    # Read as unsigned, a negative gap is a huge one.
+    if rows and max(gaps_ms.view("<u8").max(), end_ms[-1]) > LATEST_MS:
         raise FormatError("records overlap, or lie outside the years 1970 to 2099")
-    if not records.is_orderly():
+    if rows and not (duration_ms.min() > 0 and duration_ms.max() <= MAX_DURATION_MS):
         raise FormatError("a record's duration is not between 1 ms and 1 h")
-    return records
+    return Records(end_ms - duration_ms, duration_ms, flags, names, codes)
 
 
 def _inflate(block: bytes, max_bytes: int) -> bytes:
@@ -79,11 +92,12 @@ def _inflate(block: bytes, max_bytes: int) -> bytes:
         size = zstandard.frame_content_size(block)
         if not _HEADER.size <= size <= max_bytes:
             raise FormatError(f"the block does not declare a size of at most {max_bytes} bytes")
-        return zstandard.ZstdDecompressor().decompress(block, allow_extra_data=False)
+        return _ZSTD.decompressor.decompress(block, allow_extra_data=False)
     except zstandard.ZstdError as error:
         raise FormatError(f"the block is damaged ({error})") from error
 
 
+@lru_cache(maxsize=64)
 def _names(column_set: int, further: bytes) -> tuple[str, ...]:
     if column_set not in _COLUMN_SETS:
         raise FormatError(f"column set {column_set} is unknown; upgrade noisewatch here")

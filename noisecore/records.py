@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -90,7 +91,7 @@ class Records:
             return NotImplemented
         return len(self) == len(other) and bool(self.rows_equal(other).all())
 
-    @property
+    @cached_property
     def end_ms(self) -> Ints:
         return self.start_ms + self.duration_ms
 
@@ -100,6 +101,8 @@ class Records:
 
     def column(self, name: str) -> Floats:
         """One column's values; NaN where not available, throughout if the column is absent."""
+        if name not in self.names:
+            return np.full(len(self), np.nan)
         return self.matrix((name,))[:, 0]
 
     def matrix(self, names: Sequence[str]) -> Floats:
@@ -146,11 +149,6 @@ class Records:
         same_values = (self.with_names(names).codes == other.with_names(names).codes).all(axis=1)
         same_time = (self.start_ms == other.start_ms) & (self.duration_ms == other.duration_ms)
         return np.asarray(same_values & same_time & (self.flags == other.flags))
-
-    def is_orderly(self) -> bool:
-        """Whether durations are within limits and each record ends by the start of the next."""
-        durations_fit = ((self.duration_ms > 0) & (self.duration_ms <= MAX_DURATION_MS)).all()
-        return bool(durations_fit and (self.end_ms[:-1] <= self.start_ms[1:]).all())
 
 
 def merge(batches: Iterable[Records]) -> Records:

@@ -24,6 +24,8 @@ _HOLD_FALL_DB_S = 2.9
 
 
 def is_searchable(records: Records) -> Bools:
+    if "LAImax" not in records.names:
+        return np.zeros(len(records), dtype=bool)
     has_maxima = np.isfinite(records.matrix(("LAImax", "LASmax"))).all(axis=1)
     return np.asarray(has_maxima & (_has_tenths(records) | _is_fast_log(records)))
 

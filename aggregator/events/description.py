@@ -2,8 +2,8 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
+from aggregator import sliding
 from aggregator.events.background import Surroundings
 from aggregator.events.event import EVENT, EventFlag, Events
 from aggregator.seconds import Seconds
@@ -50,7 +50,7 @@ def describe(seconds: Seconds, spans: Spans, around: Surroundings) -> tuple[Even
     events["LCE"] = to_level(spans.sum(np.nan_to_num(to_energy(lceq_db)) * time_s))
     _set_ten_down(events, seconds, spans, energy * time_s)
 
-    opened_db = ndimage.grey_opening(np.nan_to_num(seconds.laeq_db, nan=-100.0), (_BODY_S,))
+    opened_db = sliding.opening(np.fmax(seconds.laeq_db, -100.0), _BODY_S)
     body = np.minimum(energy, to_energy(opened_db[spans.places] + _BODY_ALLOWANCE_DB))
     _set_shape(events, spans, energy, body)
     # Counted from each event's start, so that rounding does not depend on where the window began.

@@ -4,11 +4,9 @@ Every rule looks only a bounded time ahead and behind (`inputs.reach_slots`), so
 same in whichever window of the data it is found.
 """
 
-import warnings
-
 import numpy as np
-from scipy import ndimage, signal
 
+from aggregator import sliding
 from aggregator.events.background import Surroundings
 from aggregator.site import EventRules
 from aggregator.spans import Spans
@@ -27,10 +25,9 @@ _NOTHING_DB = -100.0
 
 def extract(laeq_db: Floats, start_s: int, around: Surroundings, rules: EventRules) -> Spans:
     """Events as stretches of the seconds, in order and never overlapping."""
-    known_db = np.nan_to_num(laeq_db, nan=_NOTHING_DB)
-    bridged_db = ndimage.grey_closing(known_db, (rules.bridge_s + 1,))
+    bridged_db = sliding.closing(np.fmax(laeq_db, _NOTHING_DB), rules.bridge_s + 1)
     # Of equal levels the earlier is the higher, or a flat top would be two peaks.
-    bridged_db -= 1e-9 * ((start_s + np.arange(len(known_db))) % 2**20)
+    bridged_db -= 1e-9 * (np.arange(start_s, start_s + len(laeq_db)) & 0xFFFFF)
     peaks = _peaks(bridged_db, around, rules)
     if not len(peaks):
         return Spans(peaks, peaks)
@@ -52,23 +49,17 @@ def extract(laeq_db: Floats, start_s: int, around: Surroundings, rules: EventRul
 
 
 def _peaks(levels_db: Floats, around: Surroundings, rules: EventRules) -> Ints:
-    threshold_db = np.maximum(around.background_db + rules.above_background_db, rules.threshold_db)
+    peaks = sliding.peaks_of(levels_db)
+    threshold_db = around.background_db[peaks] + rules.above_background_db
+    peaks = peaks[levels_db[peaks] >= np.maximum(threshold_db, rules.threshold_db) - 0.005]
     separation_db = min(SEPARATION_DB, rules.above_background_db) - 0.005
-    with warnings.catch_warnings():
-        # SciPy warns of a peak without prominence, which is merely not wanted.
-        warnings.simplefilter("ignore")
-        peaks, found = signal.find_peaks(
-            levels_db,
-            height=np.nan_to_num(threshold_db, nan=np.inf) - 0.005,
-            prominence=min(_RIDER_DB, separation_db),
-            wlen=2 * rules.max_duration_s + 1,
-        )
-    valley_db = levels_db[peaks] - found["prominences"]
-    loudest_db = ndimage.maximum_filter1d(levels_db, 2 * min(_RIDER_S, rules.max_duration_s) + 1)
-    is_busy = (around.residual_db - around.background_db)[peaks] > _BUSY_DB
-    is_rider = is_busy & (loudest_db[peaks] - valley_db >= SEPARATION_DB)
+    valley_db = sliding.valleys_of(levels_db, peaks, rules.max_duration_s)
+    prominence_db = levels_db[peaks] - valley_db
+    loudest_db = sliding.highest_near(levels_db, min(_RIDER_S, rules.max_duration_s))[peaks]
+    is_busy = around.residual_db[peaks] - around.background_db[peaks] > _BUSY_DB
+    is_rider = is_busy & (prominence_db >= _RIDER_DB) & (loudest_db - valley_db >= SEPARATION_DB)
     is_rider &= levels_db[peaks] >= around.residual_db[peaks] + _RIDER_OVER_RESIDUAL_DB
-    return np.asarray(peaks[is_rider | (found["prominences"] >= separation_db)], dtype=np.int64)
+    return peaks[is_rider | (prominence_db >= separation_db)]
 
 
 def _basins(levels_db: Floats, peaks: Ints, longest_s: int) -> Spans:

@@ -38,9 +38,10 @@ def probabilities(scores: Floats) -> Floats:
 def classify(events: Events, context: Context, rules: EventRules) -> Remarks:
     """Sets each event's scores, source and confidence."""
     scores = np.zeros((len(events), len(EVIDENCE), len(CLASSES)))
-    scores[:, SHAPE], scores[:, TAGGER] = shape_scores(events), tagger_scores(events)
+    scores[:, SHAPE] = shape_scores(events)
     # The tagger knows a train well enough that being short need not speak against one.
     is_tagged = np.isfinite(events["tags"][:, 0])
+    scores[is_tagged, TAGGER] = tagger_scores(events[is_tagged])
     scores[is_tagged, SHAPE, TRAIN] = np.maximum(scores[is_tagged, SHAPE, TRAIN], 0)
     if context.model:
         scores[:, SITE] = context.model.scores(site_model.features(events))
@@ -67,6 +68,8 @@ def _from_timetable(
 ) -> tuple[int, Remarks]:
     kind = CLASSES.index(source)
     entries = [entry for entry in context.timetable if entry.source == source]
+    if not entries:
+        return kind, {}
     due_ms = np.array([entry.due_ms for entry in entries], dtype=np.int64)
     match = matching.match_timetable(events, odds[:, kind], due_ms, rules.max_delay_s)
     scores[:, TIMETABLE, kind] = match.scores
@@ -84,6 +87,8 @@ def _from_adsb(
     events: Events, scores: Floats, odds: Floats, context: Context
 ) -> tuple[int, Remarks]:
     flights = context.approaches
+    if not flights and not len(context.watched_minutes):
+        return AIRCRAFT, {}
     match = matching.match_approaches(events, odds[:, AIRCRAFT], flights, context.watched_minutes)
     scores[:, ADSB, AIRCRAFT] = match.scores
     return AIRCRAFT, {

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from noisecore.arrays import Floats
+from noisecore.arrays import Floats, Ints
 
 #: Bins are 0.1 dB wide and centred on tenths, so that levels logged to 0.1 dB stay exact.
 LOWEST_DB = -50.0
@@ -17,12 +17,26 @@ Histogram = NDArray[np.uint32]
 
 
 def histogram(levels_db: Floats, weights_ms: Floats) -> Histogram:
-    """Of at most 49 days, which is what 32 bits of milliseconds hold."""
+    return histograms(levels_db, weights_ms, np.zeros(len(levels_db), dtype=np.int64), 1)[0]
+
+
+def histograms(levels_db: Floats, weights_ms: Floats, owners: Ints, count: int) -> list[Histogram]:
+    """One for each owner, of at most 49 days, which is what 32 bits of milliseconds hold."""
     if not len(levels_db):
-        return np.zeros(1, dtype=np.uint32)
-    bins = np.clip(np.floor((levels_db - LOWEST_DB) * 10 + 0.500001), 0, BINS - 1).astype(np.intp)
-    first = bins.min()
-    return np.concatenate([[first], np.rint(np.bincount(bins - first, weights_ms))]).astype("<u4")
+        return [np.zeros(1, dtype=np.uint32)] * count
+    bins = np.clip((levels_db - LOWEST_DB) * 10 + 0.500001, 0, BINS - 1).astype(np.intp)
+    # Column 0 is left free, so that every histogram has a place before it for its first bin.
+    lowest, width = int(bins.min()) - 1, int(np.ptp(bins)) + 2
+    sums_ms = np.bincount(owners * width + bins - lowest, weights_ms, count * width)
+    sums_ms = sums_ms.reshape(count, width)
+    is_held, table = sums_ms > 0, np.rint(sums_ms).astype("<u4")
+    firsts, stops = is_held.argmax(axis=1), width - is_held[:, ::-1].argmax(axis=1)
+    filled = np.flatnonzero(firsts)
+    table[filled, firsts[filled] - 1] = lowest + firsts[filled]
+    return [
+        row[first - 1 : stop] if first else row[:1]
+        for row, first, stop in zip(table, firsts.tolist(), stops.tolist(), strict=True)
+    ]
 
 
 class Distribution:

@@ -43,18 +43,18 @@ def by_minute(records: Records, shares: Floats, searched: Bools, edges_ms: Ints)
     spans, minutes = cut.spans, np.zeros(len(cut.spans), dtype=MINUTE)
     if not len(spans):
         return minutes
-    rows, time_ms = spans.places, cut.time_ms
-    a_exposure, c_exposure = to_energy(records.matrix(("LAeq", "LCeq"))[rows].T) * time_ms
+    rows, time_ms = cut.rows, cut.time_ms
+    a_exposure = to_energy(records.column("LAeq")[rows]) * time_ms
     minutes["start_ms"], minutes["valid_ms"] = cut.start_ms, spans.sum(time_ms)
-    separated = np.nan_to_num(shares[rows].T)
+    separated = np.fmax(shares[:, rows], 0)
     for part, share in zip(PARTS, (*separated, 1 - separated.sum(axis=0)), strict=True):
         minutes[f"exposure_{part}"] = spans.sum(a_exposure * share)
-    has_c = np.isfinite(c_exposure)
-    minutes["c_ms"], minutes["c_a_exposure"] = (
-        spans.sum(time_ms * has_c),
-        spans.sum(a_exposure * has_c),
-    )
-    minutes["c_exposure"] = spans.sum(np.nan_to_num(c_exposure))
+    if "LCeq" in records.names:
+        c_exposure = to_energy(records.column("LCeq")[rows]) * time_ms
+        has_c = np.isfinite(c_exposure)
+        minutes["c_ms"] = spans.sum(time_ms * has_c)
+        minutes["c_a_exposure"] = spans.sum(a_exposure * has_c)
+        minutes["c_exposure"] = spans.sum(np.fmax(c_exposure, 0))
     minutes["searched_ms"] = spans.sum(time_ms * searched[rows])
     minutes["leq"] = minutes["minima"] = MISSING
     offsets = np.cumsum(spans.lengths) - spans.lengths

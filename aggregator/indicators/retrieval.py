@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from aggregator.analysis import analyse, gather
 from aggregator.indicators.summary import Summaries
 from aggregator.store import rollups, stations
 from aggregator.store.database import Store
@@ -20,14 +21,11 @@ def summaries_between(
     is_cut = np.isin(whole.totals["start_ms"] // SLOT_MS, cut_slots)
     if not is_cut.any():
         return whole
-    # Imported only now, since SciPy would double the time of a plain query.
-    from aggregator.analysis import analyse
-
     parts = [whole.select(np.flatnonzero(~is_cut))]
     stored = stations.by_key(store, station.key)
     for slot in (whole.totals["start_ms"][is_cut] // SLOT_MS).tolist():
         within_ms = max(slot * SLOT_MS, start_ms), min((slot + 1) * SLOT_MS, end_ms)
-        analysis = analyse(store, stored, range(slot, slot + 1))
+        analysis = analyse(gather(store, stored, range(slot, slot + 1)))
         parts.append(
             analysis.summaries(np.unique(np.clip(edges_ms, *within_ms)), unfiltered=unfiltered)
         )

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from aggregator.events.event import SEPARATED
-from aggregator.indicators.histogram import Histogram, histogram
-from aggregator.spans import cut_at
+from aggregator.indicators.histogram import Histogram, histograms
+from aggregator.spans import Spans, cut_at
 from aggregator.validity.reasons import REASONS, Validity
 from noisecore.arrays import Floats, Ints
 from noisecore.decibels import to_energy
@@ -93,13 +92,13 @@ def accumulate(into: Totals, rows: Ints, totals: Totals) -> None:
 def summarise(records: Records, validity: Validity, shares: Floats, edges_ms: Ints) -> Summaries:
     """Summarise records between consecutive edges.
 
-    `shares` gives each record's share of energy for each of `SEPARATED`, or NaN if it is unknown.
+    `shares` gives, for each of `SEPARATED`, its share of each record's energy; NaN if unknown.
     """
     cut = cut_at(records, edges_ms)
     totals, spans = blank_totals(len(cut.spans)), cut.spans
     if not len(spans):
         return Summaries(totals, [])
-    rows = spans.places
+    rows = cut.rows
     kept = records.with_names([n for n in records.names if n.startswith(("LAeq", "LAF"))])[rows]
     reasons = validity.reasons[rows]
     if reasons.any():
@@ -110,8 +109,8 @@ def summarise(records: Records, validity: Validity, shares: Floats, edges_ms: In
     time_ms = cut.time_ms * (reasons == 0)
     totals["wind_known_ms"] = spans.sum(time_ms * validity.wind_known[rows])
     totals["rain_known_ms"] = spans.sum(time_ms * validity.rain_known[rows])
-    laeq_db, lafmax_db, lafmin_db = kept.matrix(("LAeq", "LAFmax", "LAFmin")).T
-    exposure, laf_db = np.nan_to_num(to_energy(laeq_db)) * time_ms, kept.laf()
+    laeq_db, lafmax_db, lafmin_db = map(kept.column, ("LAeq", "LAFmax", "LAFmin"))
+    exposure, laf_db = np.fmax(to_energy(laeq_db), 0) * time_ms, kept.laf()
     samples = np.isfinite(laf_db).sum(axis=1)
     samples[kept.duration_ms > _LONGEST_LAF_SAMPLE_MS * laf_db.shape[1]] = 0
     offsets = np.cumsum(spans.lengths) - spans.lengths
@@ -124,23 +123,25 @@ def summarise(records: Records, validity: Validity, shares: Floats, edges_ms: In
         np.where((samples > 0) | (reasons > 0), 0.0, kept.duration_ms)
     )
     totals["flags"] = np.bitwise_or.reduceat(kept.flags, offsets)
-    separated = shares[rows].T
+    separated = shares[:, rows]
     rest = 1 - separated.sum(axis=0)
     totals["separable_ms"] = spans.sum(time_ms * np.isfinite(rest))
     for part, share in zip(PARTS, (*separated, rest), strict=True):
-        totals[f"exposure_{part}"] = spans.sum(exposure * np.nan_to_num(share))
-        totals[f"LAFmax_{part}"] = spans.max(np.where(share >= 0.5, lafmax_db, np.nan))
-    parts = [slice(*bounds) for bounds in pairwise([*offsets.tolist(), len(rows)])]
-    histograms = [_distribution(laeq_db[p], laf_db[p], samples[p], time_ms[p]) for p in parts]
-    return Summaries(totals, histograms)
+        totals[f"exposure_{part}"] = spans.sum(np.where(np.isnan(share), 0, exposure * share))
+        if "LAFmax" in kept.names:
+            totals[f"LAFmax_{part}"] = spans.max(np.where(share >= 0.5, lafmax_db, np.nan))
+    return Summaries(totals, _distributions(laeq_db, laf_db, samples, time_ms, spans))
 
 
-def _distribution(laeq_db: Floats, laf_db: Floats, samples: Ints, time_ms: Floats) -> Histogram:
+def _distributions(
+    laeq_db: Floats, laf_db: Floats, samples: Ints, time_ms: Floats, spans: Spans
+) -> list[Histogram]:
     has_laf = samples > 0
     has_laeq = ~has_laf & (time_ms > 0)
-    fast_db = laf_db[has_laf]
-    sample_ms = np.repeat(time_ms[has_laf] / samples[has_laf], samples[has_laf])
-    return histogram(
-        np.concatenate([fast_db[np.isfinite(fast_db)], laeq_db[has_laeq]]),
-        np.concatenate([sample_ms, time_ms[has_laeq]]),
-    )
+    levels_db, weights_ms, owners = laeq_db[has_laeq], time_ms[has_laeq], spans.owners[has_laeq]
+    if has_laf.any():
+        fast_db, counts = laf_db[has_laf], samples[has_laf]
+        levels_db = np.concatenate([fast_db[np.isfinite(fast_db)], levels_db])
+        weights_ms = np.concatenate([np.repeat(time_ms[has_laf] / counts, counts), weights_ms])
+        owners = np.concatenate([np.repeat(spans.owners[has_laf], counts), owners])
+    return histograms(levels_db, weights_ms, owners, len(spans))

@@ -35,12 +35,6 @@ def digest_of(data: bytes) -> bytes:
     return hashlib.sha256(data).digest()
 
 
-def seal(store: Store, station: int, slots: range) -> None:
-    """Seal those of the slots whose records have changed."""
-    for slot in seals.missing(store, station, slots):
-        seals.put(store, station, slot, of_slot(store, station, slot))
-
-
 def holds(store: Store, station: int, start_ms: int, end_ms: int) -> bool:
     """Whether any block reaches into the range."""
     sql = f"SELECT 1 FROM blocks WHERE {_IN_RANGE} LIMIT 1"

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from aggregator.store.database import Store
+from aggregator.store.slots import SLOT_MS
 from noisecore.records import MISSING, Records
 
 
@@ -23,7 +24,7 @@ def digest_of(records: Records) -> bytes:
         (records.flags, "<u2"),
         (records.with_names(names).codes.T, "<i2"),
     ):
-        digest.update(np.ascontiguousarray(values, kind).tobytes())
+        digest.update(np.ascontiguousarray(values, kind).data)
     return digest.digest()
 
 
@@ -42,8 +43,12 @@ def missing(store: Store, station: int, slots: range) -> list[int]:
     return [slot for (slot,) in rows]
 
 
-def put(store: Store, station: int, slot: int, records: Records) -> None:
-    store.db.execute("INSERT INTO seals VALUES (?, ?, ?)", (station, slot, digest_of(records)))
+def add_missing(store: Store, station: int, slots: range, stored: Records) -> None:
+    """Seal those of the slots whose records have changed. `stored` holds all that they have."""
+    for slot in missing(store, station, slots):
+        first, stop = stored.start_ms.searchsorted([slot * SLOT_MS, (slot + 1) * SLOT_MS])
+        digest = digest_of(stored[first:stop])
+        store.db.execute("INSERT INTO seals VALUES (?, ?, ?)", (station, slot, digest))
 
 
 def lift(store: Store, station: int, slots: Iterable[int]) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import zstandard
 from numpy.typing import NDArray
 
-from aggregator.analysis import Analysis, analyse
+from aggregator.analysis import Analysis, analyse, gather
 from aggregator.events.inputs import reach_slots
 from aggregator.indicators.summary import Summaries
 from aggregator.store import details, events, rollups
@@ -32,7 +32,7 @@ def waiting_slots(store: Store, station: Station, slots: range) -> set[int]:
 
 def differing_slots(store: Store, station: Station, slots: range) -> Iterator[tuple[int, str]]:
     """Each slot whose stored results do not follow from its inputs, with what is wrong."""
-    analysis = analyse(store, station, slots)
+    analysis = analyse(gather(store, station, slots))
     edges_ms = np.arange(slots.start, slots.stop + 1) * SLOT_MS
     filtered = _by_slot(analysis.summaries(edges_ms))
     variants = {False: filtered, True: filtered | _by_slot(analysis.differences(edges_ms))}
