@@ -42,8 +42,8 @@ def read_clip(path):
     return np.trim_zeros(signal.resample_poly(samples[:, 0], RATE_HZ, rate_hz))
 
 
-def drawn_out(parts, seconds):
-    """A recording's clips, repeated under a swell of 15 dB: a stand-in for a whole passage."""
+def drawn_out(parts, seconds, swell_db):
+    """A recording's clips, repeated under a swell: a stand-in for a whole passage."""
     fade = RATE_HZ // 4
     sound = parts[0]
     while len(sound) < seconds * RATE_HZ:
@@ -52,16 +52,20 @@ def drawn_out(parts, seconds):
         joint = sound[-fade:] * np.cos(angle) + part[:fade] * np.sin(angle)
         sound = np.concatenate([sound[:-fade], joint, part[fade:]])
     sound = sound[: int(seconds * RATE_HZ)]
-    return sound * 10 ** (-15 / 20 * np.linspace(-1, 1, len(sound)) ** 2)
+    return sound * 10 ** (-swell_db / 20 * np.linspace(-1, 1, len(sound)) ** 2)
 
 
-def write_scene(path, sounds, random):
-    """One a minute, each with its loudest second 20 to 35 dB over pink noise. Returns their LAE."""
+def pink_minute(random):
     size = SPACING_S * RATE_HZ
     pink = np.fft.irfft(
         np.fft.rfft(random.normal(size=size)) / np.sqrt(np.arange(size // 2 + 1) + 1200)
     )
-    pink *= 10 ** ((BACKGROUND_DB - level_db(np.mean(a_weighted(pink) ** 2))) / 20)
+    return pink * 10 ** ((BACKGROUND_DB - level_db(np.mean(a_weighted(pink) ** 2))) / 20)
+
+
+def write_scene(path, sounds, random):
+    """One a minute, each with its loudest second 20 to 35 dB over pink noise. Returns their LAE."""
+    size, pink = SPACING_S * RATE_HZ, pink_minute(random)
     exposures_db = []
     with soundfile.SoundFile(wav(path, np.zeros(1)), "w", RATE_HZ, 1, "FLOAT") as file:
         for sound in sounds:
@@ -74,15 +78,19 @@ def write_scene(path, sounds, random):
     return exposures_db
 
 
+def import_sound(file, model):
+    audio = ("--full-scale-db", PASCAL_DB, "--start", START, "--tagger", model)
+    cli.succeed("import", file, "--station", "s", "--data", file.parent, *audio)
+    file.unlink()
+
+
 def judge(title, items, model, folder):
     """`items` are (index row, sound). Each is judged by the loudest event in its minute."""
     file, where = folder / "scene.wav", ("--station", "s", "--data", folder)
     if not folder.exists():
         folder.mkdir(parents=True)
         true_db = write_scene(file, (sound for _, sound in items), np.random.default_rng(1))
-        audio = ("--full-scale-db", PASCAL_DB, "--start", START, "--tagger", model)
-        cli.succeed("import", file, *where, *audio)
-        file.unlink()
+        import_sound(file, model)
         np.save(folder / "true.npy", true_db)
     true_db = np.load(folder / "true.npy")
     cli.succeed("rebuild", *where)
@@ -124,22 +132,46 @@ def clips(data, model, work):
     with (data / "audio/index.csv").open() as file:
         items = [(row, read_clip(data / "audio" / row["file"])) for row in csv.DictReader(file)]
     judge("The clips as they are", items, model, work / "clips")
-    recordings, random = defaultdict(list), np.random.default_rng(2)
+    recordings = defaultdict(list)
     for row, sound in items:
         if row["label"] in ("train", "aircraft"):
             recordings[row["recording"]].append((row, sound))
-    passages = [
-        (parts[0][0], drawn_out([sound for _, sound in parts], random.uniform(20, 30)))
-        for parts in recordings.values()
-    ]
-    passages += [item for item in items if item[0]["label"] == "road"]
-    order = random.permutation(len(passages))
-    judge(
-        "Drawn out to 20-30 s, among the cars and buses",
-        [passages[i] for i in order],
-        model,
-        work / "passages",
-    )
+    vehicles = [item for item in items if item[0]["label"] == "road"]
+    for swell_db in (15, 3):
+        random = np.random.default_rng(2)
+        passages = [
+            (own[0][0], drawn_out([sound for _, sound in own], random.uniform(20, 30), swell_db))
+            for own in recordings.values()
+        ] + vehicles
+        judge(
+            f"Drawn out to 20-30 s under a swell of {swell_db} dB, among the cars and buses",
+            [passages[i] for i in random.permutation(len(passages))],
+            model,
+            work / f"passages-{swell_db}",
+        )
+    traffic([sound for _, sound in vehicles], model, work / "traffic")
+
+
+def traffic(sounds, model, folder, minutes=60):
+    """Only cars and buses, in strings of up to six that overlap: any claim is false."""
+    random, where = np.random.default_rng(3), ("--station", "s", "--data", folder)
+    if not folder.exists():
+        folder.mkdir(parents=True)
+        pink = pink_minute(random)
+        sounds = [sound / np.std(a_weighted(sound)) for sound in sounds]
+        path = wav(folder / "scene.wav", np.zeros(1))
+        with soundfile.SoundFile(path, "w", RATE_HZ, 1, "FLOAT") as file:
+            for _ in range(minutes):
+                minute = pink.copy()
+                for time_s in np.cumsum(random.uniform(1.5, 6, random.integers(1, 7))) + 5:
+                    sound = sounds[random.integers(len(sounds))]
+                    gain = 10 ** ((BACKGROUND_DB + random.normal(22, 3) - PASCAL_DB) / 20)
+                    minute[int(time_s * RATE_HZ) :][: len(sound)] += gain * sound
+                file.write(minute)
+        import_sound(path, model)
+    cli.succeed("rebuild", *where)
+    said = Counter(event["source"] for event in cli.rows("events", *where))
+    print(f"\nAn hour with a string of 1 to 6 cars and buses each minute\n  {dict(said)}")
 
 
 def logs(data):

@@ -8,7 +8,6 @@ from aggregator.events.event import (
     EVIDENCE,
     SEPARATED,
     SOURCES,
-    TRAIN,
     UNKNOWN,
     EventFlag,
     Events,
@@ -16,7 +15,7 @@ from aggregator.events.event import (
 )
 from aggregator.events.evidence import matching, site_model
 from aggregator.events.evidence.shape import shape_scores
-from aggregator.events.evidence.tagger import tagger_scores
+from aggregator.events.evidence.tagger import shape_beside_tagger, tagger_scores
 from aggregator.events.inputs import Context
 from aggregator.site import EventRules
 from aggregator.store.log import LogEntry
@@ -39,10 +38,9 @@ def classify(events: Events, context: Context, rules: EventRules) -> Remarks:
     """Sets each event's scores, source and confidence."""
     scores = np.zeros((len(events), len(EVIDENCE), len(CLASSES)))
     scores[:, SHAPE] = shape_scores(events)
-    # The tagger knows a train well enough that being short need not speak against one.
     is_tagged = np.isfinite(events["tags"][:, 0])
     scores[is_tagged, TAGGER] = tagger_scores(events[is_tagged])
-    scores[is_tagged, SHAPE, TRAIN] = np.maximum(scores[is_tagged, SHAPE, TRAIN], 0)
+    scores[is_tagged, SHAPE] = shape_beside_tagger(scores[is_tagged, SHAPE])
     if context.model:
         scores[:, SITE] = context.model.scores(site_model.features(events))
     by_sound = probabilities(scores.sum(axis=1))
