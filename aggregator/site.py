@@ -195,6 +195,11 @@ class Site(Table):
     def applied_limits(self) -> list[Limit]:
         return [self.limit(name) for name in dict.fromkeys([*self.limits, *self.custom_limits])]
 
+    def judged_apart(self, limit: Limit | None) -> list[Source]:
+        """The sources that this limit leaves to the limits of their own strips."""
+        strips = {own.source for own in self.applied_limits if own.is_strip}
+        return sorted(strips) if limit and limit.is_zoning else []
+
     @property
     def facade_correction_db(self) -> float:
         return -self.facade_db if self.facade else 0.0

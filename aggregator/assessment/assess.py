@@ -9,7 +9,7 @@ import numpy as np
 from aggregator.assessment.budget import UNKNOWN_SPREAD_DB, calibration_db
 from aggregator.assessment.impulses import Impulses
 from aggregator.assessment.limits import Basis, Limit
-from aggregator.assessment.period import Compared, Period, of_source, whole_minutes
+from aggregator.assessment.period import Period, of_source, whole_minutes, without
 from aggregator.assessment.tone_search import ToneSearch, search_tones
 from aggregator.events.event import SEPARATED
 from aggregator.formulas import penalties
@@ -18,7 +18,7 @@ from aggregator.formulas.uncertainty import Verdict, expanded_uncertainty, sampl
 from aggregator.indicators.calendar import Calendar
 from aggregator.indicators.choices import Source
 from aggregator.indicators.levels import weather_status
-from aggregator.indicators.minutes import Minutes, band_levels, exposure_of
+from aggregator.indicators.minutes import Minutes, band_levels
 from aggregator.indicators.periods import periods_of
 from aggregator.indicators.schemes import REFERENCE, REFERENCE_PERIODS
 from aggregator.site import Site
@@ -71,16 +71,20 @@ class Assessment:
 
 
 def period_limit(site: Site, name: str | None = None) -> Limit | None:
-    """The one named, or else the first of the site's that has values for the day and the night."""
+    """The one named, or else the site's for a day and a night, that on all sources first."""
     bases = Basis.PERIOD, Basis.WEEK, Basis.LONG_TERM
     if name and site.limit(name).basis not in bases:
         raise InputError(f"{name} is not a limit for a day or a night; `comply` judges it")
     limits = [site.limit(name)] if name else site.applied_limits
-    return next((limit for limit in limits if limit.basis in bases), None)
+    return min(
+        (limit for limit in limits if limit.basis in bases),
+        key=lambda limit: (limit.source is not Source.TOTAL, bases.index(limit.basis)),
+        default=None,
+    )
 
 
 def assess(store: Store, station: Station, query: AssessQuery) -> Iterator[Assessment]:
-    span_ms, cycles = (query.start_ms, query.end_ms), calibration.cycles(store, station)
+    span_ms, cycles = (query.start_ms, query.end_ms), calibration.with_open_ends(store, station)
     periods = periods_of(store, station, Calendar(station.zone, REFERENCE), *span_ms)
     needs_events = query.limit is not None and query.limit.source in SEPARATED
     for day, kind in np.argwhere(periods.within_ms > 0).tolist():
@@ -174,13 +178,14 @@ def _judged(
     cycles: Sequence[Cycle],
     span_ms: tuple[int, int],
 ) -> dict[str, Any]:
-    corrected_db = compared_db = row["LAeq"] + sum(row[name] or 0 for name in ("KI", "KT", "KB"))
+    correction_db = sum(row[name] or 0 for name in ("KI", "KT", "KB"))
     if query.present_s is not None and period.name == "day":
-        corrected_db = compared_db = corrected_db + penalties.partial_time_db(query.present_s)
-    limit, coverage, exposure = query.limit, row["coverage"], exposure_of(period.minutes)
-    compared = Compared(compared_db, compared_db, coverage, exposure)
+        correction_db += penalties.partial_time_db(query.present_s)
+    limit = query.limit
     if limit and limit.source is not Source.TOTAL:
         compared = of_source(limit.source, period, site)
+    else:
+        compared = without(site.judged_apart(limit), period, correction_db)
     parts_db = (
         calibration_db(cycles, *span_ms),
         _unmeasured_db(period.minutes, compared.exposure, compared.coverage),
@@ -195,7 +200,7 @@ def _judged(
         )
         said = str(compared.verdict(limit_db, expanded_db) if is_usable else Verdict.NO_DATA)
     return {
-        "LV": penalties.round_to_half(corrected_db),
+        "LV": penalties.round_to_half(row["LAeq"] + correction_db),
         "compared": penalties.round_to_half(compared.level_db),
         "U": expanded_db if compared.coverage else np.nan,
         "limit": limit_db,
@@ -219,8 +224,11 @@ def _notes(period: Period, row: dict[str, Any], site: Site, query: AssessQuery) 
     if not row["seconds"]:
         yield "no valid data"
         return
-    limit = query.limit
+    limit, apart = query.limit, site.judged_apart(query.limit)
     notes = {
+        "trains are left out, within their strip": Source.TRAIN in apart,
+        "aircraft are left out, within their zone": Source.AIRCRAFT in apart,
+        "the road cannot be left out, as it should be in its strip": Source.RESIDUAL in apart,
         "transport infrastructure: no K is added": is_infrastructure(site, limit),
         "KI not assessed: it needs LAImax, LASmax and LAF every 125 ms": row["KI"] is None,
         "KT and KB not assessed: they need one-third-octave minima": row["KT"] is None,

@@ -9,6 +9,7 @@ import numpy as np
 from aggregator.assessment.assess import AssessQuery, assess
 from aggregator.assessment.budget import Budget, calibration_db, lden_weights, long_term_budget
 from aggregator.assessment.limits import Basis, Limit
+from aggregator.assessment.weeks import measured_weeks
 from aggregator.formulas.long_term import lden
 from aggregator.formulas.penalties import round_to_half
 from aggregator.formulas.uncertainty import Verdict, verdict
@@ -59,7 +60,7 @@ class Judge:
         self._station = station
         self._span_ms = start_ms, end_ms
         self._minimum = min_coverage
-        self._cycles = calibration.cycles(store, station)
+        self._cycles = calibration.with_open_ends(store, station)
         self._periods: dict[Calendar, Periods] = {}
 
     def periods(self, calendar: Calendar) -> Periods:
@@ -112,26 +113,24 @@ class Judge:
             yield kept | {"indicator": row["period"], "level": row["compared"]}
 
     def _pooled(self, limit: Limit) -> Iterator[dict[str, Any]]:
-        """Weeks are runs of seven days from the start of the range."""
         whole = self.periods(Calendar(self._station.zone, REFERENCE)).of_road_or(limit.source)
-        is_weekly = limit.basis is Basis.WEEK
-        size = 7 if is_weekly else len(whole.start_ms)
+        is_weekly, counts = limit.basis is Basis.WEEK, whole.counts(self._minimum)
         needed = self._station.site.rating.valid_days_a_week if is_weekly else 1
-        for first in range(0, len(whole.start_ms), size):
-            periods = whole[first : first + size]
-            valid, levels_db = (
-                periods.counts(self._minimum).sum(axis=0),
-                periods.pooled_db(self._minimum),
-            )
-            for kind, limit_db in enumerate((limit.day_db, limit.night_db)):
-                name, expanded_db = (
+        rows = []
+        for kind, limit_db in enumerate((limit.day_db, limit.night_db)):
+            weeks = list(measured_weeks(counts[:, kind], needed)) if is_weekly else []
+            for number, days in enumerate(weeks or [slice(None)]):
+                periods, name, valid = (
+                    whole[days],
                     REFERENCE_PERIODS[kind],
-                    self._budget(periods, np.eye(2)[kind]).expanded_db,
+                    counts[days, kind].sum(),
                 )
-                row = self._row(
-                    periods, name, levels_db[kind], expanded_db, limit_db, valid[kind] >= needed
-                )
-                yield row | {"note": f"valid {name}s: {valid[kind]}"}
+                level_db = periods.pooled_db(self._minimum)[kind]
+                expanded_db = self._budget(periods, np.eye(2)[kind]).expanded_db
+                row = self._row(periods, name, level_db, expanded_db, limit_db, valid >= needed)
+                start = to_datetime(periods.start_ms[0, kind], self._station.zone)
+                rows.append((number, row | {"start": start, "note": f"valid {name}s: {valid}"}))
+        return (row for _, row in sorted(rows, key=lambda numbered: numbered[0]))
 
     def _by_hour(self, limit: Limit) -> Iterator[dict[str, Any]]:
         """Only the loudest hour of each day and night is listed."""
@@ -184,8 +183,12 @@ class Judge:
             days[0]["date"].year
         ]:
             found = airport.lva(days, year)
-            row = self._row(periods, "LVA", found["LVA"], self._chain_db(), limit.day_db, True)
-            yield row | {"note": f"{year}: {found['note'] or 'weeks from ' + found['weeks']}"}
+            # The interval must hold what the flights that were heard come to by themselves.
+            unmeasured_db = np.nan_to_num(found["LVA"] - found["LVA_at_least"])
+            expanded_db = float(np.hypot(self._chain_db(), unmeasured_db))
+            row = self._row(periods, "LVA", found["LVA"], expanded_db, limit.day_db, True)
+            basis = f"weeks from {found['weeks']}, coverage {found['coverage']:.0%}"
+            yield row | {"note": f"{year}: {found['note'] or basis}"}
 
     def _budget(self, periods: Periods, weights: Floats) -> Budget:
         rules = self._station.site.uncertainty

@@ -22,7 +22,9 @@ def differential(
     windows: str,
     min_coverage: float,
 ) -> dict[str, Any]:
-    """The ambient level carries its penalties. Coverage here is that of the chosen intervals."""
+    """The ambient level carries the penalties that go when the source is off.
+
+    Coverage here is that of the chosen intervals."""
     if ambient_ms[0] < residual_ms[1] and residual_ms[0] < ambient_ms[1]:
         raise InputError("the ambient and the residual interval overlap; choose separate ones")
     for first_ms, last_ms in (ambient_ms, residual_ms):
@@ -39,7 +41,12 @@ def differential(
         raise InputError("both intervals must lie within a day (06-22), or both within a night")
     ambient, residual = (own[0].row for own in found)
     period, site = ambient["period"], station.site
-    penalty_db = sum(ambient[name] or 0 for name in ("KI", "KT", "KB"))
+    earned = [name for name in ("KI", "KT", "KB") if ambient[name]]
+    is_same_tone = set((ambient["tones_hz"] or "").split()) <= set(
+        (residual["tones_hz"] or "").split()
+    )
+    shared = [name for name in earned if residual[name] and (name == "KI" or is_same_tone)]
+    penalty_db = sum(ambient[name] for name in earned if name not in shared)
     difference_db = ambient["LAeq"] + penalty_db - residual["LAeq"]
     # The same chain measures both, so its calibration cancels. Its response to two spectra does
     # not.
@@ -72,5 +79,10 @@ def differential(
         "U": expanded_db,
         "limit": DIFFERENTIAL_DB[period],
         "verdict": said,
-        "note": "; ".join(notes or ["the limit holds inside dwellings"]),
+        "note": "; ".join(
+            [
+                *(notes or ["the limit holds inside dwellings"]),
+                *(f"no {name}, since the residual earns it too" for name in shared),
+            ]
+        ),
     }

@@ -37,9 +37,18 @@ class Limit:
     #: False where the values have not been checked against the legal text or a copy of it.
     checked: bool = True
 
+    @property
+    def is_zoning(self) -> bool:
+        return self.origin.startswith((_ZONING, _PROVISIONAL))
+
+    @property
+    def is_strip(self) -> bool:
+        """Inside its strip an infrastructure answers to this limit, and not to the zoning."""
+        return self.origin in (_ROADS, _RAILWAYS) or self.name.startswith("airport-zone")
+
 
 _CLASSES = ("I", "II", "III", "IV", "V", "VI")
-_ZONING = "DPCM 14/11/1997"
+_ZONING, _PROVISIONAL = "DPCM 14/11/1997", "DPCM 1/3/1991"
 _ROADS, _RAILWAYS = "DPR 142/2004", "DPR 459/1998"
 
 
@@ -94,10 +103,10 @@ LIMITS = {
     limit.name: limit
     for limit in (
         *_zone_classes(),
-        Limit("1991-zone-A", Basis.PERIOD, 65, 55, "DPCM 1/3/1991"),
-        Limit("1991-zone-B", Basis.PERIOD, 60, 50, "DPCM 1/3/1991"),
-        Limit("1991-elsewhere", Basis.PERIOD, 70, 60, "DPCM 1/3/1991"),
-        Limit("1991-industrial", Basis.PERIOD, 70, 70, "DPCM 1/3/1991"),
+        Limit("1991-zone-A", Basis.PERIOD, 65, 55, _PROVISIONAL),
+        Limit("1991-zone-B", Basis.PERIOD, 60, 50, _PROVISIONAL),
+        Limit("1991-elsewhere", Basis.PERIOD, 70, 60, _PROVISIONAL),
+        Limit("1991-industrial", Basis.PERIOD, 70, 70, _PROVISIONAL),
         *_strips(),
         Limit("airport-zone-A", Basis.LVA, 65, None, "DM 31/10/1997, art. 6", Source.AIRCRAFT),
         Limit("airport-zone-B", Basis.LVA, 75, None, "DM 31/10/1997, art. 6", Source.AIRCRAFT),

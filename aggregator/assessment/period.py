@@ -1,5 +1,6 @@
 """One day or night as it is assessed, and the level of it that a limit is about."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -7,10 +8,10 @@ import numpy as np
 
 from aggregator.assessment.impulses import Impulses
 from aggregator.assessment.tone_search import ToneSearch
-from aggregator.events.event import UNKNOWN, EventFlag, Events
+from aggregator.events.event import SEPARATED, UNKNOWN, EventFlag, Events
 from aggregator.formulas.uncertainty import Verdict, verdict
 from aggregator.indicators.choices import Source
-from aggregator.indicators.minutes import Minutes
+from aggregator.indicators.minutes import Minutes, exposure_of
 from aggregator.indicators.periods import road_exposure
 from aggregator.indicators.rail import of_trains
 from aggregator.site import Site
@@ -69,6 +70,15 @@ def of_source(source: Source, period: Period, site: Site) -> Compared:
     with np.errstate(divide="ignore"):
         level_db, at_most_db = (10 * np.log10([energy, energy + doubtful])).tolist()
     return Compared(level_db, at_most_db, totals["separable_ms"] / period.length_ms, exposure)
+
+
+def without(sources: Sequence[Source], period: Period, correction_db: float) -> Compared:
+    """All but these sources. A road cannot be told from the rest, and so stays in."""
+    totals, parts = period.totals, [f"exposure_{own}" for own in sources if own in SEPARATED]
+    exposure = max(totals["exposure"] - sum(totals[part] for part in parts), 0)
+    level_db = float(mean_level(exposure, totals["valid_ms"])) + correction_db
+    by_minute = exposure_of(period.minutes) - sum(period.minutes[part] for part in parts)
+    return Compared(level_db, level_db, totals["valid_ms"] / period.length_ms, by_minute)
 
 
 def whole_minutes(store: Store, station: Station, start_ms: int, end_ms: int) -> Minutes:

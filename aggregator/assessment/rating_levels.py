@@ -159,7 +159,7 @@ def annoyance_rows(
     found = {
         name: own
         for name, own in found.items()
-        if name == "road" or np.isfinite(own["Lden"].level_db)
+        if name == "road" or any(np.isfinite(result.level_db) for result in own.values())
     }
     ldens_db = {f"{name}_db": own["Lden"].level_db for name, own in found.items()}
     together_db = float(energy_sum(list(ldens_db.values())))

@@ -67,6 +67,19 @@ class Traffic:
     end_ms: int = 0
 
 
+def unused_options(model: RoadModel, road: Road, speed_kmh: float | None) -> list[str]:
+    """Those that are set, and that the model has no term for."""
+    corrections = {"distance_m", "surface_db", "gradient_db", "junction_db"}
+    used = {
+        RoadModel.JOSSE: {"width_m"},
+        RoadModel.JOHNSON: {"distance_m", "speed"},
+        RoadModel.CNR: corrections | {"speed_db"},
+        RoadModel.TURBO: corrections | {"speed", "arcades", "canyon"},
+    }.get(model, {"distance_m"})
+    given = [name for name, value in (vars(road) | {"speed": speed_kmh}).items() if value]
+    return [f"--{name.removesuffix('_m').replace('_', '-')}" for name in given if name not in used]
+
+
 def predict_road(model: RoadModel, road: Road, traffic: Traffic) -> dict[str, float]:
     def given(value: float | None, option: str) -> float:
         if value is None:

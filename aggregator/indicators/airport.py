@@ -8,7 +8,8 @@ import numpy as np
 
 from aggregator.events.event import AIRCRAFT, EventFlag
 from aggregator.indicators.calendar import Calendar
-from aggregator.indicators.retrieval import summaries_between
+from aggregator.indicators.choices import Source
+from aggregator.indicators.periods import periods_of
 from aggregator.indicators.schemes import Scheme
 from aggregator.store import events as stored
 from aggregator.store.database import Store
@@ -21,39 +22,57 @@ CALENDAR_DAY = Scheme("lva", (0, 6 * 60, 23 * 60), "DM 31/10/1997, annex A")
 DAY_S, NIGHT_S = 61200, 25200
 #: By month: October to January, February to May, June to September.
 _SEASON = {month: (month + 2) % 12 // 4 for month in range(1, 13)}
-DAY_COLUMNS = ("date", "LVAd", "LVAn", "LVAj", "movements", "night_movements", "coverage")
-YEAR_COLUMNS = ("year", "LVA", "weeks", "movements", "note")
+#: A level `_at_least` is what it would be if nothing had flown in the time that is not valid.
+DAY_COLUMNS = (
+    *("date", "LVAd", "LVAn", "LVAj", "LVAj_at_least"),
+    *("movements", "night_movements", "coverage"),
+)
+YEAR_COLUMNS = ("year", "LVA", "LVA_at_least", "weeks", "movements", "coverage", "note")
 
 
-def lvaj(day_sel_db: Floats, night_sel_db: Floats, night_db: float = 10.0) -> tuple[float, ...]:
-    """LVAd, LVAn and LVAj from the exposures of a day's movements; NaN without any."""
-    day = to_energy(day_sel_db).sum() / DAY_S
-    night = to_energy(night_sel_db + night_db).sum() / NIGHT_S
+def lvaj(
+    day_sel_db: Floats,
+    night_sel_db: Floats,
+    night_db: float = 10.0,
+    coverages: Sequence[float] = (1.0, 1.0),
+) -> tuple[float, ...]:
+    """LVAd, LVAn and LVAj from the exposures of a day's movements; NaN without any.
+
+    The movements are those of the valid shares of the day and of the night.
+    """
+    day = to_energy(day_sel_db).sum() / (DAY_S * coverages[0])
+    night = to_energy(night_sel_db + night_db).sum() / (NIGHT_S * coverages[1])
     return tuple(to_level([day, night, (17 * day + 7 * night) / 24]).tolist())
 
 
 def airport_days(
     store: Store, station: Station, start_ms: int, end_ms: int, min_coverage: float
 ) -> Iterator[dict[str, Any]]:
+    """A day counts if its day and its night each reach the minimum coverage."""
     calendar = Calendar(station.zone, CALENDAR_DAY)
     for day in calendar.days(start_ms, end_ms):
-        edges_ms = calendar.period_edges(calendar.day_start(day), calendar.day_start(day) + 1)
-        totals = summaries_between(store, station, edges_ms).totals
-        coverage = float(totals["separable_ms"].sum() / (edges_ms[-1] - edges_ms[0]))
-        events = stored.read(store, station.key, int(edges_ms[0]), int(edges_ms[-1]))[0]
+        day_ms = calendar.day_start(day), calendar.day_start(day + timedelta(days=1))
+        periods = periods_of(store, station, calendar, *day_ms).of(Source.AIRCRAFT)
+        valid_ms, length_ms = (
+            np.array([own[0, 1], own[0, 0] + own[0, 2]])
+            for own in (periods.valid_ms, periods.length_ms)
+        )
+        events = stored.read(store, station.key, *day_ms)[0]
         flights = events[
             (events["source"] == AIRCRAFT) & (events["flags"] & EventFlag.EXCLUDED == 0)
         ]
-        by_day = np.searchsorted(edges_ms, flights["peak_ms"], side="right") == 2
+        by_day = np.searchsorted(periods.start_ms[0], flights["peak_ms"], side="right") == 2
         sel_db = flights["LAE_10dB"].astype(np.float64)
-        levels_db = lvaj(sel_db[by_day], sel_db[~by_day], station.site.events.airport_night_db)
-        counts = coverage > 0 and coverage >= min_coverage
+        heard = sel_db[by_day], sel_db[~by_day], station.site.events.airport_night_db
+        coverages = (valid_ms / length_ms).tolist()
+        counts = min(coverages) > 0 and min(coverages) >= min_coverage - 1e-9
+        levels_db = (*lvaj(*heard, coverages), lvaj(*heard)[2]) if counts else [np.nan] * 4
         yield {
             "date": day,
-            **dict(zip(DAY_COLUMNS[1:4], levels_db if counts else [np.nan] * 3, strict=True)),
+            **dict(zip(DAY_COLUMNS[1:5], levels_db, strict=True)),
             "movements": len(flights),
             "night_movements": int((~by_day).sum()),
-            "coverage": coverage,
+            "coverage": float(valid_ms.sum() / length_ms.sum()),
             "counts": counts,
         }
 
@@ -74,10 +93,16 @@ def lva(days: Sequence[dict[str, Any]], year: int) -> dict[str, Any]:
             week = [usable[day] for day in run]
             weeks[season] = max(weeks.get(season, week), week, key=_movements)
     chosen = [row for week in weeks.values() for row in week]
-    energy = np.nan_to_num(to_energy([row["LVAj"] for row in chosen]))
+
+    def mean_db(name: str) -> float:
+        energy = np.nan_to_num(to_energy([row[name] for row in chosen]))
+        return float(to_level(energy.mean())) if len(weeks) == 3 else np.nan
+
     return {
         "year": year,
-        "LVA": float(to_level(energy.mean())) if len(weeks) == 3 else np.nan,
+        "LVA": mean_db("LVAj"),
+        "LVA_at_least": mean_db("LVAj_at_least"),
+        "coverage": float(np.mean([row["coverage"] for row in chosen])) if chosen else 0.0,
         "weeks": " ".join(sorted(str(week[0]["date"]) for week in weeks.values())),
         "movements": _movements(chosen),
         "note": ""

@@ -1,5 +1,6 @@
 """The mean and the minimum spectrum of any range."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,10 +16,12 @@ from noisecore.columns import OCTAVE_PREFIX
 from noisecore.decibels import energy_sum, mean_level, to_energy
 from noisecore.times import DAY_MS, MINUTE_MS
 
+_KINDS = "LZeq", "LZFmin"
+
 
 @dataclass(frozen=True)
 class Spectrum:
-    """One-third-octave bands, NaN where not measured."""
+    """By band, NaN where not measured."""
 
     leq_db: Floats
     minima_db: Floats
@@ -49,12 +52,24 @@ def octaves_of(
     groups_db = np.array([thirds_db[NOMINAL_HZ.index(hz) - 1 :][:3] for hz in octaves_hz])
     if np.isfinite(groups_db).all():
         return energy_sum(groups_db, axis=1)
+    return logged_octaves(store, station, start_ms, end_ms, octaves_hz).leq_db
+
+
+def logged_octaves(
+    store: Store, station: Station, start_ms: int, end_ms: int, octaves_hz: Sequence[float]
+) -> Spectrum:
+    """From the raw records, which are read only if the first of them have octaves."""
+    leq, minima = ([f"{kind}_{OCTAVE_PREFIX}{hz:g}" for hz in octaves_hz] for kind in _KINDS)
     exposure, time_ms = np.zeros((2, len(octaves_hz)))
+    minima_db, has_octaves = np.full(len(octaves_hz), np.nan), False
     for records, validity in judged_days(store, station, start_ms, end_ms):
-        energy = to_energy(records.matrix([f"LZeq_{OCTAVE_PREFIX}{hz}" for hz in octaves_hz]))
-        weights = np.isfinite(energy) * (records.duration_ms * (validity.reasons == 0))[:, None]
-        exposure, time_ms = (
-            exposure + np.nansum(energy * weights, axis=0),
-            time_ms + weights.sum(axis=0),
-        )
-    return mean_level(exposure, time_ms)
+        has_octaves |= bool({*leq, *minima} & set(records.names))
+        if len(records) and not has_octaves:
+            break
+        valid = records[validity.reasons == 0]
+        energy = to_energy(valid.matrix(leq))
+        weights = np.isfinite(energy) * valid.duration_ms[:, None]
+        exposure += np.nansum(energy * weights, axis=0)
+        time_ms += weights.sum(axis=0)
+        minima_db = np.fmin.reduce(np.vstack([minima_db, valid.matrix(minima)]))
+    return Spectrum(mean_level(exposure, time_ms), minima_db)

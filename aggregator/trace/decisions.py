@@ -4,7 +4,7 @@ from aggregator.store import log
 from aggregator.store.database import Store
 from aggregator.store.feeds import TICK_MS
 from aggregator.store.stations import Station
-from aggregator.validity.calibration import cycles
+from aggregator.validity.calibration import TOLERANCE_DB, with_open_ends
 from noisecore.times import MINUTE_MS
 
 _WEATHER = (
@@ -42,8 +42,12 @@ class Decisions:
         self._masks = log.standing(store, station.key, "mask")
         models = log.read(store, station.key, ["model"])
         self._model = models[-1].details if models else {}
-        # A check made long afterwards can invalidate a day.
-        self._invalid = [cycle for cycle in cycles(store, station) if not cycle.is_valid]
+        # A check made long afterwards can invalidate a day, or change its uncertainty.
+        self._cycles = [
+            cycle
+            for cycle in with_open_ends(store, station)
+            if not cycle.is_valid or cycle.worst_db != TOLERANCE_DB
+        ]
 
     def within(self, start_ms: int, end_ms: int) -> list[object]:
         """As JSON values, without the numbers and times that the store gave the entries."""
@@ -56,8 +60,13 @@ class Decisions:
             self._model,
             [(e.kind, e.start_ms, e.end_ms, e.author, e.reason, e.details) for e in entries],
             [
-                (max(cycle.start_ms, start_ms), min(cycle.end_ms, end_ms))
-                for cycle in self._invalid
+                (
+                    max(cycle.start_ms, start_ms),
+                    min(cycle.end_ms, end_ms),
+                    cycle.is_valid,
+                    cycle.worst_db,
+                )
+                for cycle in self._cycles
                 if cycle.start_ms < end_ms and cycle.end_ms > start_ms
             ],
             *(

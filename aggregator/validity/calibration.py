@@ -13,7 +13,7 @@ from aggregator.store.log import LogEntry
 from aggregator.store.slots import mark_range_stale
 from aggregator.store.stations import Station
 from aggregator.validity.reasons import Exclusion
-from noisecore.times import to_datetime
+from noisecore.times import LATEST_MS, to_datetime
 
 TOLERANCE_DB = 0.5
 CERTIFICATE_YEARS = 2
@@ -82,6 +82,22 @@ def cycles(store: Store, station: Station) -> list[Cycle]:
             worst_db = max(map(abs, (drift_db, left_db, closing_db)))
             found.append(Cycle(opening.end_ms, closing.start_ms, drift_db, worst_db))
     return found
+
+
+def with_open_ends(store: Store, station: Station) -> list[Cycle]:
+    """The cycles, and the time before the first check and after the last.
+
+    Nothing shows how far those have drifted, but an error that a check found holds for them too.
+    """
+    if not (every := checks(store, station)):
+        return []
+    first, last = every[0], every[-1]
+    left_db = 0.0 if last.details["adjusted"] else error_db(last)
+    return [
+        Cycle(0, first.start_ms, 0.0, max(abs(error_db(first) or 0), TOLERANCE_DB)),
+        *cycles(store, station),
+        Cycle(last.end_ms, LATEST_MS, 0.0, max(abs(left_db or 0), TOLERANCE_DB)),
+    ]
 
 
 def history(store: Store, station: Station) -> list[dict[str, Any]]:

@@ -38,6 +38,8 @@ _WIND_UNITS = {
     "mph": r"mph|\bmi h\b",
     "kn": r"\b(kn|kts?|knots?|nodi)\b",
 }
+_POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
+_COMPASS_DEG = {point: str(22.5 * index) for index, point in enumerate(_POINTS.split())}
 _SAYS = {
     "fog": "fog|nebbia|nebel",
     "snow": "snow|sleet|neve|schnee",
@@ -127,7 +129,9 @@ def _values(chunk: Chunk, columns: Mapping[str, int]) -> dict[str, Floats]:
                     is_filled, text.str.contains(words).to_numpy(), np.nan
                 )
         elif what == "direction":
-            # It is only shown, so a point of the compass may pass as missing.
+            # It is only shown, so anything else, such as "calm", may pass as missing.
+            ost_or_ovest = "e" if "richtung" in chunk.names[column].lower() else "w"
+            chunk.cells[column] = text.str.replace_all("o", ost_or_ovest).replace(_COMPASS_DEG)
             values[what] = chunk.numbers(column, strict=False)
         else:
             chunk.cells[column] = text.str.replace(_YES, "1").str.replace(_NO, "0")

@@ -123,6 +123,8 @@ def comply(
         chosen = [found.site.limit(name) for name in limit] if limit else found.site.applied_limits
         if not chosen:
             raise InputError(f"{station} has no limits; give --limit, or set `limits` under [site]")
+        # A strip's limit bears on those of the zoning.
+        found = found.at(found.site.changed({"limits": [*found.site.limits, *(limit or ())]}))
         judge = Judge(store, found, *span_ms, found.site.minimum(min_coverage))
         print_rows((row for each in chosen for row in judge.verdicts(each)), COLUMNS, output)
         caution(store, found, span_ms)

@@ -18,6 +18,11 @@ from noisewatch.cli.options import (
 from noisewatch.cli.output import Format, FormatOption, print_rows, say
 
 
+def _say_if_at_facade(facade: bool) -> None:
+    if facade:
+        say("These levels are as measured, with the reflection from the facade.")
+
+
 def indices(
     station: StationOption,
     by: Annotated[By, typer.Option(case_sensitive=False)] = By.DAY,
@@ -39,6 +44,7 @@ def indices(
         rows = indicators.indices(store, found, query)
         print_rows(rows, indicators.COLUMNS, output, table_columns=shown)
         caution(store, found, span_ms)
+    _say_if_at_facade(found.site.facade)
 
 
 def uncertainty(
@@ -85,6 +91,7 @@ def rating(
         rows = rating_levels(store, found, Judge(store, found, *span_ms, minimum), span_ms, minimum)
         caution(store, found, span_ms)
     print_rows(rows, RATING_COLUMNS, output)
+    _say_if_at_facade(found.site.facade)
 
 
 def annoyance(

@@ -14,7 +14,7 @@ from aggregator.store import stations
 from aggregator.store.database import Store
 from aggregator.store.log import Signature
 from aggregator.store.stations import Station
-from aggregator.validity.calibration import TOLERANCE_DB, certificate_warnings, cycles
+from aggregator.validity.calibration import TOLERANCE_DB, certificate_warnings, with_open_ends
 from noisecore.config import load
 from noisecore.errors import InputError
 from noisewatch.cli.levels import warn_of_flags
@@ -82,14 +82,14 @@ def caution(store: Store, station: Station, span_ms: tuple[int, int]) -> None:
     """Warn of what a reader of any result over this range must know."""
     [row] = levels(store, station, LevelsQuery(By.TOTAL, *span_ms))
     warn_of_flags([row])
-    for cycle in cycles(store, station):
+    for cycle in with_open_ends(store, station):
         if (
             cycle.is_valid
             and cycle.worst_db > TOLERANCE_DB
             and cycle.start_ms < span_ms[1]
             and cycle.end_ms > span_ms[0]
         ):
-            warn(f"the meter read {cycle.worst_db:g} dB off at a check, and was not adjusted")
+            warn(f"the meter read {cycle.worst_db:g} dB off at a check next to this time")
     for text in certificate_warnings(station.site, row["end"].date()):
         warn(text)
 

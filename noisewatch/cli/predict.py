@@ -23,7 +23,7 @@ from noisewatch.cli.options import (
     finite,
     numbers,
 )
-from noisewatch.cli.output import Format, FormatOption, print_rows, say
+from noisewatch.cli.output import Format, FormatOption, print_rows, say, warn
 
 app = typer.Typer(no_args_is_help=True, help="Estimate levels with simple empirical models.")
 
@@ -44,7 +44,7 @@ def road(
     speed: Annotated[float | None, _amount("km/h.")] = None,
     distance: Annotated[float | None, _amount("Metres from the road's axis.")] = None,
     width: Annotated[float | None, _amount("josse: metres between the buildings.")] = None,
-    speed_db: Correction = 0,
+    speed_db: Annotated[float, typer.Option(callback=finite, help="A correction of cnr.")] = 0,
     surface_db: Correction = 0,
     gradient_db: Correction = 0,
     junction_db: Correction = 0,
@@ -70,6 +70,8 @@ def road(
         distance, width, speed_db, surface_db, gradient_db, junction_db, arcades, canyon
     )
     usual = traffic.Traffic(flow or 0, heavy_percent, speed)
+    if unused := traffic.unused_options(model, street, speed):
+        warn(f"the model {model} has no term for {', '.join(unused)}")
     if counts is None:
         if flow is None:
             raise InputError("give --flow, or --counts with a table")
