@@ -8,6 +8,7 @@ from noisecore.bands import NOMINAL_HZ
 from noisecore.errors import InputError
 
 EDITIONS = (1987, 2003, 2023)
+LOWEST_PHON, HIGHEST_PHON = 2.4, 130
 CONTOUR_HZ = NOMINAL_HZ[:29]
 
 
@@ -74,8 +75,10 @@ def contour(phon: float, edition: int = 2003) -> Floats:
     """The 29 levels that sound this loud. The standard vouches for 20 to 80 phon, and 90 to 4
     kHz."""
     threshold_db = _THRESHOLD_DB[_known(edition)]
-    if not 2.4 <= phon <= 130:
-        raise InputError(f"there is no contour of {phon:g} phon; give 2.4 to 130")
+    if not LOWEST_PHON <= phon <= HIGHEST_PHON:
+        raise InputError(
+            f"there is no contour of {phon:g} phon; give {LOWEST_PHON} to {HIGHEST_PHON}"
+        )
     if edition == 1987:
         return np.asarray(threshold_db + (phon - 4.2) / (_A_1987 - _B_1987 * (phon - 4.2)))
     alpha, at_threshold = _ALPHA[edition], _power(threshold_db, edition)

@@ -14,6 +14,7 @@ from aggregator.validity.reasons import REASONS
 
 # Said in words elsewhere in the report, or of no effect on a result.
 _NOT_SETTINGS = {"about", "chain", "adsb", "weather_feeds", "timezone", "limits", "holidays"}
+_LISTED_MASKS = 100
 _COMPASS = "N NE E SE S SW W NW"
 
 
@@ -101,6 +102,8 @@ def chain(pages: Pages, figures: Figures) -> None:
             ),
             left=2,
         )
+        names = dict.fromkeys(row["calibrator"] for row in checks if row["calibrator"])
+        pages.text("Calibrator: {names}.", names=say.given("; ".join(names)))
     else:
         pages.text("No calibrator check is on record.")
 
@@ -124,6 +127,7 @@ def validity(pages: Pages, figures: Figures) -> None:
             for name, seconds in parts_s.items()
         ),
     )
+    _masks(pages, figures)
     if not figures.tables["weather"]:
         pages.text("No weather observations are on record, so wind and rain may be in the results.")
         return
@@ -140,6 +144,22 @@ def validity(pages: Pages, figures: Figures) -> None:
             for row in figures.tables["weather"]
         ),
     )
+
+
+def _masks(pages: Pages, figures: Figures) -> None:
+    say, masks = pages.say, figures.tables["masks"]
+    if masks:
+        pages.table(
+            ["Masked from", "Until", "By", "Reason"],
+            (
+                [say.time(row["start"]), say.time(row["end"]), row["author"], row["reason"]]
+                for row in masks[:_LISTED_MASKS]
+            ),
+            left=4,
+            wide=3,
+        )
+    if len(masks) > _LISTED_MASKS:
+        pages.text("The workbook lists all {count} masks.", count=len(masks))
 
 
 def uncertainty(pages: Pages, figures: Figures) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from aggregator.assessment.assess import Assessment
 from aggregator.events.listing import profile
+from aggregator.formulas import loudness
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.bands import NOMINAL_HZ
@@ -44,9 +45,13 @@ def _tones(station: Station, assessed: Sequence[Assessment]) -> dict[str, list[R
                 "highest_other_phon": clearest.highest_other_phon,
             }
         )
+        contour_db = np.full(len(NOMINAL_HZ), np.nan)
+        if loudness.LOWEST_PHON <= clearest.phon <= loudness.HIGHEST_PHON:
+            edition = station.site.rating.contours
+            contour_db[: len(loudness.CONTOUR_HZ)] = loudness.contour(clearest.phon, edition)
         minima += [
-            {"tone": name, "band_hz": float(hz), "LZFmin": level_db}
-            for hz, level_db in zip(NOMINAL_HZ, clearest.minima_db.tolist(), strict=True)
+            {"tone": name, "band_hz": float(hz), "LZFmin": float(own_db), "contour": float(same_db)}
+            for hz, own_db, same_db in zip(NOMINAL_HZ, clearest.minima_db, contour_db, strict=True)
         ]
     return {"tones": rows, "tone_minima": minima}
 

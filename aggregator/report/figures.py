@@ -9,7 +9,7 @@ import numpy as np
 
 from aggregator.assessment import assess as assessing
 from aggregator.assessment.compliance import Judge
-from aggregator.assessment.limits import Basis
+from aggregator.assessment.limits import Basis, Limit
 from aggregator.assessment.rating_levels import annoyance_rows, rating_levels
 from aggregator.formulas.long_term import lden
 from aggregator.formulas.uncertainty import Verdict
@@ -18,15 +18,17 @@ from aggregator.indicators.calendar import By
 from aggregator.indicators.choices import Source
 from aggregator.indicators.levels import LevelsQuery, levels, site_calendar
 from aggregator.indicators.periods import Periods
+from aggregator.indicators.schemes import REFERENCE, Scheme
 from aggregator.indicators.summary import PARTS
 from aggregator.report import evidence, patterns
 from aggregator.site import Site
+from aggregator.store import log
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from aggregator.validity import calibration
 from noisecore.decibels import mean_level, to_energy
 from noisecore.errors import InputError
-from noisecore.times import to_ms
+from noisecore.times import to_datetime, to_ms
 
 Row = dict[str, Any]
 #: A range is whole if this much of it was recorded and no month lacks an Lden. Our policy.
@@ -45,6 +47,19 @@ class Figures:
     @property
     def summary(self) -> Row:
         return self.tables["summary"][0]
+
+    @property
+    def reference_span_ms(self) -> tuple[int, int]:
+        """The same dates by the days and nights of Italian limits, whatever the site's scheme."""
+        return _span_ms(self.station, self.first, self.last, REFERENCE)
+
+    @property
+    def read_span_ms(self) -> tuple[int, int]:
+        """All the time that any figure rests on."""
+        spans_ms = [self.span_ms, self.reference_span_ms]
+        if "airport" in self.tables:
+            spans_ms.append(_span_ms(self.station, self.first, self.last, airport.CALENDAR_DAY))
+        return min(first for first, _ in spans_ms), max(last for _, last in spans_ms)
 
     @property
     def title(self) -> str:
@@ -75,12 +90,14 @@ def gather(store: Store, station: Station, first: date, last: date) -> Figures:
     periods = judge.periods(site_calendar(station))
     tables["sources"] = list(_sources(site, periods))
     tables["sources_by_month"] = list(_sources_by_month(tables["months"], periods))
-    query = assessing.AssessQuery(*span_ms, site.min_coverage, assessing.period_limit(site))
+    reference_ms = figures.reference_span_ms
+    query = assessing.AssessQuery(*reference_ms, site.min_coverage, assessing.period_limit(site))
     assessed = list(assessing.assess(store, station, query))
     tables["periods"] = [{name: a.row[name] for name in assessing.COLUMNS} for a in assessed]
     figures.summary["tones_sought"] = any(a.tones.searched_s for a in assessed)
     figures.summary["impulses_sought"] = any(a.row["impulses"] is not None for a in assessed)
-    tables["verdicts"] = list(_verdicts(judge, figures))
+    same_dates = Judge(store, station, *reference_ms, site.min_coverage)
+    tables |= _verdicts(judge, judge if reference_ms == span_ms else same_dates, figures)
     tables["rating"] = rating_levels(store, station, judge, span_ms, site.min_coverage)
     tables["annoyance"] = list(annoyance_rows(judge, tables["rating"], site.facade_correction_db))
     tables |= patterns.of_levels(store, station, span_ms)
@@ -89,11 +106,22 @@ def gather(store: Store, station: Station, first: date, last: date) -> Figures:
     tables |= evidence.of_character(store, station, assessed)
     tables |= _transport(store, figures)
     tables["calibration"] = _checks(store, figures)
+    tables["masks"] = [
+        {
+            "start": to_datetime(mask.start_ms, station.zone),
+            "end": to_datetime(mask.end_ms, station.zone),
+            "author": mask.author,
+            "reason": mask.reason,
+        }
+        for mask in log.standing(store, station.key, "mask", *span_ms)
+    ]
     return figures
 
 
-def _span_ms(station: Station, first: date, last: date) -> tuple[int, int]:
-    calendar = site_calendar(station)
+def _span_ms(
+    station: Station, first: date, last: date, scheme: Scheme | None = None
+) -> tuple[int, int]:
+    calendar = site_calendar(station, scheme)
     return calendar.day_start(first), calendar.day_start(last + timedelta(days=1))
 
 
@@ -109,12 +137,14 @@ def _is_whole(total: Row, months: Sequence[Row], minimum: float) -> bool:
 def _standing(figures: Figures) -> Row:
     tables = figures.tables
     is_whole = _is_whole(figures.summary, tables["months"], figures.station.site.min_coverage)
-    is_year = (figures.last - figures.first).days + 1 in (365, 366)
+    days = (figures.last - figures.first).days + 1
+    is_year = days in (365, 366)
     measured = [day["start"].date() for day in tables["days"] if day["seconds"] + day["excluded_s"]]
     return {
         "is_year": is_year,
         "is_whole": is_whole,
         "is_annual": is_year and is_whole,
+        "is_biennial": days in (730, 731) and is_whole,
         "first_measured": measured[0],
         "last_measured": measured[-1],
         **{f"U_{row['indicator']}": row["U"] for row in tables["uncertainty"]},
@@ -182,9 +212,9 @@ def worst(verdicts: Iterable[str]) -> str:
     return str(next((verdict for verdict in order if verdict in said), Verdict.NO_DATA))
 
 
-def _verdicts(judge: Judge, figures: Figures) -> Iterator[Row]:
-    """For each limit and indicator, how many of its days, weeks or hours came out each way."""
-    site = figures.station.site
+def _verdicts(judge: Judge, by_reference: Judge, figures: Figures) -> dict[str, list[Row]]:
+    site, summary = figures.station.site, figures.summary
+    tables: dict[str, list[Row]] = {"verdicts": [], "weeks": []}
     for limit in site.applied_limits:
         if limit.basis is Basis.PERIOD and limit == assessing.period_limit(site):
             rows = [
@@ -193,29 +223,36 @@ def _verdicts(judge: Judge, figures: Figures) -> Iterator[Row]:
                 if row["limit"] is not None
             ]
         else:
-            rows = list(judge.verdicts(limit))
-        if limit.basis is Basis.LDEN and not figures.summary["is_annual"]:
+            rows = list((judge if limit.basis is Basis.LDEN else by_reference).verdicts(limit))
+        if limit.basis is Basis.LDEN and not (summary["is_annual"] or summary["is_biennial"]):
             rows = [row | {"verdict": str(Verdict.NO_DATA)} for row in rows]
-        for indicator in dict.fromkeys(row["indicator"] for row in rows):
-            own = [row for row in rows if row["indicator"] == indicator]
-            said = [row["verdict"] for row in own]
-            judged = [row["level"] for row in own if row["verdict"] != Verdict.NO_DATA]
-            yield {
-                "limit_name": limit.name,
-                "origin": limit.origin,
-                "checked": limit.checked,
-                "basis": str(limit.basis),
-                "source": str(limit.source),
-                "indicator": indicator,
-                "limit": float(own[0]["limit"]),
-                "highest": max(judged, default=np.nan),
-                **{str(verdict): said.count(verdict) for verdict in Verdict},
-                "verdict": worst(said),
-            }
+        tables["verdicts"] += _tally(limit, rows)
+        tables["weeks"] += rows if limit.basis is Basis.WEEK else []
+    return tables
+
+
+def _tally(limit: Limit, rows: Sequence[Row]) -> Iterator[Row]:
+    """For each indicator, how many of its days, weeks or hours came out each way."""
+    for indicator in dict.fromkeys(row["indicator"] for row in rows):
+        own = [row for row in rows if row["indicator"] == indicator]
+        said = [row["verdict"] for row in own]
+        judged = [row["level"] for row in own if row["verdict"] != Verdict.NO_DATA]
+        yield {
+            "limit_name": limit.name,
+            "origin": limit.origin,
+            "checked": limit.checked,
+            "basis": str(limit.basis),
+            "source": str(limit.source),
+            "indicator": indicator,
+            "limit": float(own[0]["limit"]),
+            "highest": max(judged, default=np.nan),
+            **{str(verdict): said.count(verdict) for verdict in Verdict},
+            "verdict": worst(said),
+        }
 
 
 def _transport(store: Store, figures: Figures) -> dict[str, list[Row]]:
-    station, span_ms = figures.station, figures.span_ms
+    station, span_ms = figures.station, figures.reference_span_ms
     heard = {row["source"] for row in figures.tables["events"] if row["count"]}
     minimum, found = station.site.min_coverage, {}
     if "train" in heard:

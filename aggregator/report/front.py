@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from aggregator.formulas.uncertainty import Verdict
+from aggregator.indicators.choices import Source
 from aggregator.report.figures import Figures, Row, worst
 from aggregator.report.language import Language
 from aggregator.report.page import Pages
 from aggregator.validity.calibration import TOLERANCE_DB, expiry
 
+_LDEN_HEIGHT_M, _HEIGHT_TOLERANCE_M = 4.0, 0.2
 _OUTCOMES = {
     str(Verdict.EXCEEDS): "A limit was exceeded.",
     str(
@@ -34,6 +36,8 @@ def _standing(figures: Figures, say: Language) -> str:
     summary = figures.summary
     if summary["is_annual"]:
         return ""
+    if summary["is_biennial"]:
+        return say("These are means over two whole years.")
     text = (
         "Partial year: valid data covers {coverage} of it, between {first} and {last}."
         " These are not annual values."
@@ -116,7 +120,7 @@ def first_page(pages: Pages, figures: Figures) -> None:
 def _sources(pages: Pages, figures: Figures) -> None:
     say, rows = pages.say, figures.tables["sources"]
     pages.add("lead", say("Where does the noise come from?"))
-    if not rows:
+    if not rows and figures.summary["seconds"]:
         pages.text("Sources cannot be told apart: that needs records of 2 s or less.")
         return
     if not any(np.isfinite([row["Lden"], row["Lnight"]]).any() for row in rows):
@@ -152,6 +156,11 @@ def _cautions(figures: Figures, say: Language) -> Iterator[str]:
         yield say("Wind and rain are not known for all the time that counts.")
     if any(row["seconds"] and None in (row["KI"], row["KT"]) for row in figures.tables["periods"]):
         yield say("Tones or impulses could not always be assessed, so LV is a lower bound.")
+    site = figures.station.site
+    if site.height_m and abs(site.height_m - _LDEN_HEIGHT_M) > _HEIGHT_TOLERANCE_M + 1e-9:
+        yield say("Lden and Lnight are not corrected from the microphone's height to 4 m.")
+    if any(Source.RESIDUAL in site.judged_apart(limit) for limit in site.applied_limits):
+        yield say("Zoning limits do not apply to the road, but its noise cannot be left out.")
     yield from _calibration_cautions(figures, say)
 
 

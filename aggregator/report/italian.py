@@ -89,6 +89,13 @@ ITALIAN = {
     "Limit": "Limite",
     "Applies to": "Riferito a",
     "Verdict": "Esito",
+    "These are means over two whole years.": "I valori sono medie su due anni interi.",
+    "Lden and Lnight are not corrected from the microphone's height to 4 m.": (
+        "Lden e Lnight non sono riportati dall'altezza del microfono a quella di 4 m."
+    ),
+    "Zoning limits do not apply to the road, but its noise cannot be left out.": (
+        "I limiti di zona non si applicano alla strada, ma il suo rumore non può essere scorporato."
+    ),
     "Limit, dB": "Limite, dB",
     "Highest, dB": "Massimo, dB",
     "Exceeded": "Oltre il limite",
@@ -170,6 +177,8 @@ ITALIAN = {
     "Level, dB": "Livello, dB",
     "% of the time": "% del tempo",
     "One-third-octave band, Hz": "Banda di terzo d'ottava, Hz",
+    "Octave band, Hz": "Banda d'ottava, Hz",
+    "Equal loudness, {phon} phon": "Curva isofonica, {phon} phon",
     "Mean": "Medio",
     "Minimum": "Minimo",
     "Seconds from the impulse": "Secondi dall'impulso",
@@ -202,7 +211,23 @@ ITALIAN = {
     "Each source by month.": "Livello mensile di ciascuna sorgente.",
     "Events": "Eventi",
     "In valid time": "Nel tempo valido",
-    "Of these, at night": "Di cui notturni",
+    "Of these, 22:00-06:00": "Di cui tra le 22 e le 6",
+    "Of these, 23:00-06:00": "Di cui tra le 23 e le 6",
+    "Weekly means": "Medie settimanali",
+    "Week from": "Settimana dal",
+    "Left out of the level that is compared, since they have limits of their own here:"
+    " {sources}.": (
+        "Esclusi dal livello a confronto, perché qui soggetti a limiti propri: {sources}."
+    ),
+    "Where time is missing, so are its passages, and LAeq,TR is a lower bound. A limit is then"
+    " compared with the trains' mean level over the valid time, if that is higher.": (
+        "Dove mancano dati mancano anche i relativi transiti, e LAeq,TR è una stima per difetto."
+        " Il limite è allora confrontato con il livello medio dei treni sul tempo valido, se"
+        " maggiore."
+    ),
+    "Where time is missing, the levels are means over the valid time.": (
+        "Dove mancano dati, i livelli sono medie sul tempo valido."
+    ),
     "Mean LAE": "LAE medio",
     "Events in valid time, by hour and in classes of 5 dB.": (
         "Eventi nel tempo valido, per ora e per classi di 5 dB."
@@ -312,6 +337,16 @@ ITALIAN = {
         "La catena di misura e i certificati di taratura non sono stati indicati."
     ),
     "By": "Operatore",
+    "Calibrator: {names}.": "Calibratore: {names}.",
+    "Masked from": "Mascherato dal",
+    "Until": "Fino al",
+    "Reason": "Motivo",
+    "The workbook lists all {count} masks.": (
+        "La cartella di lavoro elenca tutte le {count} mascherature."
+    ),
+    "The levels above include the reflection from the facade; those below do not.": (
+        "I livelli qui sopra comprendono la riflessione della facciata; quelli che seguono no."
+    ),
     "Reference, dB": "Riferimento, dB",
     "Read, dB": "Lettura, dB",
     "Drift, dB": "Deriva, dB",

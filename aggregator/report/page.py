@@ -26,13 +26,25 @@ class Pages:
     def heading(self, text: str) -> None:
         self.add("heading", self.say(text))
 
+    def lead_in(self, text: str, **values: object) -> None:
+        """Text that stays on one page with what follows."""
+        self.add("kept", self.say(text, **values))
+
     def text(self, text: str, **values: object) -> None:
         self.add("text", self.say(text, **values))
 
-    def table(self, heads: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> None:
-        """The first `left` columns hold words. A head that begins with = is a symbol."""
+    def table(
+        self,
+        heads: Sequence[str],
+        rows: Iterable[Sequence[object]],
+        left: int = 1,
+        wide: int | None = None,
+    ) -> None:
+        """The first `left` columns hold words and `wide` prose. A leading = marks a symbol."""
         named = [head[1:] if head.startswith("=") else self.say(head) for head in heads]
-        self.add("table", heads=named, rows=[list(map(str, row)) for row in rows], left=left)
+        self.add(
+            "table", heads=named, rows=[list(map(str, row)) for row in rows], left=left, wide=wide
+        )
 
     def facts(self, pairs: dict[str, str]) -> None:
         self.add("facts", rows=[[self.say(name), value] for name, value in pairs.items()])

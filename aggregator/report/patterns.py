@@ -10,7 +10,7 @@ from aggregator.indicators.calendar import By
 from aggregator.indicators.histogram import BIN_DB, Distribution
 from aggregator.indicators.levels import site_calendar
 from aggregator.indicators.retrieval import summaries_between
-from aggregator.indicators.spectrum import spectrum_of
+from aggregator.indicators.spectrum import Spectrum, logged_octaves, spectrum_of
 from aggregator.store import events, weather
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
@@ -22,6 +22,7 @@ from noisecore.times import to_datetime, to_ms
 
 Row = dict[str, Any]
 _HOURS_AT_ONCE = 32 * 24
+_OCTAVES_HZ = NOMINAL_HZ[2::3]
 CLASS_DB = 5
 
 
@@ -44,8 +45,6 @@ def of_levels(store: Store, station: Station, span_ms: tuple[int, int]) -> dict[
             distribution.add(part)
     floors_db = np.floor(BIN_DB + 1e-6).astype(int)
     class_ms = np.bincount(floors_db - floors_db[0], distribution.time_ms)
-    spectrum = spectrum_of(store, station, *span_ms)
-    bands = zip(NOMINAL_HZ, spectrum.leq_db.tolist(), spectrum.minima_db.tolist(), strict=True)
     return {
         "week": [
             {"weekday": place // 24 + 1, "hour": place % 24, "LAeq": level_db}
@@ -55,12 +54,18 @@ def of_levels(store: Store, station: Station, span_ms: tuple[int, int]) -> dict[
             {"from_db": int(floors_db[0] + n), "percent": float(100 * class_ms[n] / class_ms.sum())}
             for n in np.flatnonzero(class_ms).tolist()
         ],
-        "spectrum": [
-            {"band_hz": float(hz), "LZeq": mean_db, "LZFmin": least_db}
-            for hz, mean_db, least_db in bands
-            if np.isfinite(mean_db) or np.isfinite(least_db)
-        ],
+        "spectrum": _bands(NOMINAL_HZ, spectrum_of(store, station, *span_ms), "third")
+        or _bands(_OCTAVES_HZ, logged_octaves(store, station, *span_ms, _OCTAVES_HZ), "octave"),
     }
+
+
+def _bands(bands_hz: Sequence[float], spectrum: Spectrum, width: str) -> list[Row]:
+    bands = zip(bands_hz, spectrum.leq_db.tolist(), spectrum.minima_db.tolist(), strict=True)
+    return [
+        {"band_hz": float(hz), "width": width, "LZeq": mean_db, "LZFmin": least_db}
+        for hz, mean_db, least_db in bands
+        if np.isfinite(mean_db) or np.isfinite(least_db)
+    ]
 
 
 def of_events(store: Store, station: Station, span_ms: tuple[int, int]) -> dict[str, list[Row]]:

@@ -15,8 +15,9 @@ from aggregator.report.language import Language
 from aggregator.report.page import Pages
 
 _SECTIONS = (
-    *(basis.site, basis.chain, results.levels, results.periods, results.sources, results.rail),
-    *(results.airport, results.character, results.annoyance, basis.validity, basis.uncertainty),
+    *(basis.site, basis.chain, results.levels, results.periods, results.weeks, results.sources),
+    *(results.rail, results.airport, results.character, results.annoyance),
+    *(basis.validity, basis.uncertainty),
 )
 
 

@@ -94,7 +94,8 @@ def distribution(rows: Rows, say: Language) -> Figure:
 def _bands(axes: Axes, rows: Rows, say: Language) -> None:
     names = [f"{hz / 1000:g}k" if hz >= 1000 else f"{hz:g}" for hz in _column(rows, "band_hz")]
     axes.set_xticks(range(len(rows)), [say.decimal(name) for name in names], rotation=90)
-    _name(axes, say("One-third-octave band, Hz"), say("Level, dB"))
+    across = "Octave band, Hz" if rows[0].get("width") == "octave" else "One-third-octave band, Hz"
+    _name(axes, say(across), say("Level, dB"))
 
 
 def spectrum(rows: Rows, say: Language) -> Figure:
@@ -107,10 +108,14 @@ def spectrum(rows: Rows, say: Language) -> Figure:
     return figure
 
 
-def tone(rows: Rows, band_hz: float, say: Language) -> Figure:
-    figure, [axes] = _figure(1.9)
+def tone(rows: Rows, band_hz: float, phon: float, say: Language) -> Figure:
+    figure, [axes] = _figure(2.3)
     colours = [_ACCENT if row["band_hz"] == band_hz else _INK for row in rows]
     axes.bar(range(len(rows)), _column(rows, "LZFmin"), color=colours)
+    if np.isfinite(contour_db := _column(rows, "contour")).any():
+        label = say("Equal loudness, {phon} phon", phon=say.number(phon))
+        axes.plot(contour_db, color=_ACCENT, linewidth=1, label=label)
+        _legend(figure, axes)
     _bands(axes, rows, say)
     return figure
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from aggregator.assessment.assess import period_limit
 from aggregator.assessment.limits import Basis
+from aggregator.events.event import SEPARATED
 from aggregator.formulas.uncertainty import Verdict
 from aggregator.indicators.levels import PERCENTS
 from aggregator.report import plots
@@ -66,14 +67,20 @@ def _by_month(rows: Sequence[Row], key: str = "start") -> list[list[Row]]:
 def periods(pages: Pages, figures: Figures) -> None:
     say, minimum = pages.say, figures.station.site.min_coverage
     pages.heading("Reference periods")
-    pages.text(
+    pages.lead_in(
         "The day is 06:00-22:00 and the night 22:00-06:00. LV = LAeq + KI + KT + KB, rounded to"
         " 0.5 dB. No K is added to the noise of transport infrastructure."
     )
     rows = [row for row in figures.tables["periods"] if row["seconds"]]
     limit = period_limit(figures.station.site)
     if limit and limit.basis is Basis.PERIOD:
-        pages.text("Each period is compared with the limit {name}.", name=say.limit(limit.name))
+        pages.lead_in("Each period is compared with the limit {name}.", name=say.limit(limit.name))
+        if apart := [own for own in figures.station.site.judged_apart(limit) if own in SEPARATED]:
+            pages.lead_in(
+                "Left out of the level that is compared, since they have limits of their own here:"
+                " {sources}.",
+                sources=", ".join(map(say, apart)),
+            )
     else:
         # A weekly or long-term limit says nothing of a single day.
         rows = [row | {"verdict": None, "compared": None} for row in rows]
@@ -136,6 +143,25 @@ def periods(pages: Pages, figures: Figures) -> None:
         pages.text("A dash means not assessed.")
 
 
+def weeks(pages: Pages, figures: Figures) -> None:
+    say, rows = pages.say, [row for row in figures.tables["weeks"] if np.isfinite(row["level"])]
+    if not rows:
+        return
+    pages.heading("Weekly means")
+    pages.table(
+        ["Limit", "Week from", "Period", "Verdict", "=LAeq", "=U", "Limit, dB"],
+        (
+            [
+                *(say.limit(row["limit_name"]), say.day(row["start"])),
+                *(say(row["indicator"]), say(row["verdict"])),
+                *(say.number(row["level"]), say.number(row["U"]), say.number(row["limit"], "g")),
+            ]
+            for row in rows
+        ),
+        left=4,
+    )
+
+
 def _count(rows: Sequence[Row], name: str, holds: Callable[[Any], bool]) -> str:
     known = [row[name] for row in rows if row[name] is not None]
     return str(sum(map(holds, known))) if known else ABSENT
@@ -154,7 +180,14 @@ def sources(pages: Pages, figures: Figures) -> None:
         pages.plot(plots.sources(tables["sources_by_month"], say), "Each source by month.")
     if tables["events"]:
         pages.table(
-            ["Source", "Events", "In valid time", "Of these, at night", "Mean LAE", "Highest, dB"],
+            [
+                "Source",
+                "Events",
+                "In valid time",
+                "Of these, 22:00-06:00",
+                "Mean LAE",
+                "Highest, dB",
+            ],
             (
                 [
                     *(say(row["source"]), row["count"], row["in_valid_time"], row["at_night"]),
@@ -173,7 +206,12 @@ def rail(pages: Pages, figures: Figures) -> None:
     if not rows:
         return
     pages.heading("Railway noise")
-    pages.text("LAeq,TR follows DM 16/3/1998, annex C. Means are of the valid periods.")
+    pages.lead_in("LAeq,TR follows DM 16/3/1998, annex C. Means are of the valid periods.")
+    if any(row["valid"] and row["note"] for row in rows):
+        pages.lead_in(
+            "Where time is missing, so are its passages, and LAeq,TR is a lower bound. A limit is"
+            " then compared with the trains' mean level over the valid time, if that is higher."
+        )
     pages.table(
         ["Month", "Period", "Valid", "Passages", "Invalidated", "=LAeq,TR"],
         (
@@ -202,7 +240,7 @@ def airport(pages: Pages, figures: Figures) -> None:
         return
     pages.heading("Aircraft noise")
     pages.table(
-        ["Month", "Valid days", "Movements", "Of these, at night", "Mean LVAj"],
+        ["Month", "Valid days", "Movements", "Of these, 23:00-06:00", "Mean LVAj"],
         (
             [
                 *(say.month(own[0]["date"]), len(own)),
@@ -221,10 +259,14 @@ def airport(pages: Pages, figures: Figures) -> None:
             year=row["year"],
             level=say.number(row["LVA"]),
         )
+    if any(row["coverage"] < 0.995 for row in days):
+        pages.text("Where time is missing, the levels are means over the valid time.")
 
 
 def character(pages: Pages, figures: Figures) -> None:
     tables = figures.tables
+    if not figures.summary["seconds"]:
+        return
     pages.heading("Tones and impulses")
     if tables["tones"]:
         _tones(pages, figures)
@@ -269,7 +311,7 @@ def _tones(pages: Pages, figures: Figures) -> None:
     for row in tones[:_PLOTTED_TONES]:
         minima = [own for own in figures.tables["tone_minima"] if own["tone"] == row["tone"]]
         pages.plot(
-            plots.tone(minima, row["band_hz"], say),
+            plots.tone(minima, row["band_hz"], row["phon"], say),
             "Band minima with the tone at {band} Hz, {time}.",
             band=say.decimal(row["tone"]),
             time=say.time(row["clearest"]),
@@ -278,7 +320,7 @@ def _tones(pages: Pages, figures: Figures) -> None:
 
 def _impulses(pages: Pages, figures: Figures) -> None:
     say, found = pages.say, figures.tables["impulses"]
-    pages.add("kept", say("Impulses found: {count}. The loudest are:", count=len(found)))
+    pages.lead_in("Impulses found: {count}. The loudest are:", count=len(found))
     pages.table(
         ["Time", "=LAFmax", "=LAImax", "=LASmax", "Within 10 dB, s"],
         (
@@ -314,7 +356,9 @@ def annoyance(pages: Pages, figures: Figures) -> None:
         " The curves below estimate the long-term response of a population. A dash means that the"
         " level is missing or outside the range of the curve."
     )
-    if not figures.summary["is_annual"]:
+    if figures.station.site.facade:
+        pages.text("The levels above include the reflection from the facade; those below do not.")
+    if not (figures.summary["is_annual"] or figures.summary["is_biennial"]):
         pages.text("The estimates hold only if the measured days are typical of the year.")
     pages.table(
         ["Effect", "Method", "Source", "Level, dB", "Estimate"],

@@ -42,7 +42,7 @@ def write_report(
         derive.refresh(store, station)
     with store.reading():
         every = [gather(store, station, first, last) for station in stations]
-        marks = [fingerprint(store, own.station, *own.span_ms) for own in every]
+        marks = [fingerprint(store, own.station, *own.read_span_ms) for own in every]
     trace = {"software": version("noisewatch"), "stations": marks}
     if ending == ".pdf":
         from aggregator.report.pdf import as_pdf

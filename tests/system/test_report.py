@@ -204,3 +204,25 @@ def test_time_that_cannot_be_judged_is_not_passed_off_as_judged(tmp_path):
     tables = json.loads(found.read_text())
     assert (tables["sources"][2]["Lnight"], tables["sources"][2]["coverage_of_valid"]) == (45, 0.5)
     assert [row["not enough data"] for row in tables["verdicts"]] == [2, 2, 1, 1]
+
+
+def test_a_survey_within_a_year_shows_its_week_masks_and_octaves_in_any_scheme(tmp_path):
+    octaves = {f"LZeq_oct_{hz}": 60 for hz in (31.5, 125, 1000)}
+    survey = log_records(ms("2025-03-08T06:00"), np.full(24 * 7, 72.0), HOUR, **octaves)
+    put(tmp_path, survey, site=Site(scheme="eu", limits=("road-Db",), height_m=1.5))
+    masked = "--from", "2025-03-09T10:00", "--to", "2025-03-09T11:00", "--reason", MARKUP
+    cli.succeed("mask", "--data", tmp_path, "--station", "s", *masked)
+    text = " ".join(pages(report(tmp_path, "r.pdf", "--year", "2025")))
+    assert "road Db 2025-03-08 day exceeds 72.0" in text
+    assert "road Db night exceeds 55 72.0 1 1/1" in text.replace(" / ", "/")
+    assert MARKUP in text
+    assert "not corrected from the microphone's height" in text
+    week = "--from", "2025-03-08", "--to", "2025-03-14"
+    tables = json.loads(report(tmp_path, "r.json", *week).read_text())
+    assert [(row["band_hz"], row["LZeq"]) for row in tables["spectrum"]] == [
+        (31.5, 60),
+        (125, 60),
+        (1000, 60),
+    ]
+    assert len(tables["periods"]) == 14
+    assert tables["periods"][0]["coverage"] == 1

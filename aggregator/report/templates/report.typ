@@ -47,10 +47,11 @@
   facts: b => pairs(b.rows, (1fr, 2fr)),
   settings: b => pairs(b.rows, (3fr, 1fr, 3fr, 1fr), size: 7pt, inset: 2.5pt),
   digests: b => block(breakable: false, pairs(b.rows, (auto, 1fr), size: 7.5pt)),
-  table: b => block(breakable: b.rows.len() > 14, {
+  table: b => block(breakable: b.rows.len() > 14 or b.rows.flatten().map(str.len).sum(default: 0) > 1500, {
     set text(size: 8pt)
     table(
-      columns: range(b.heads.len()).map(x => if x < b.left and b.left < b.heads.len() { auto } else { 1fr }),
+      // Among many columns, an equal share would be too narrow for a long word.
+      columns: b.heads.enumerate().map(((x, head)) => if x < b.left and b.left < b.heads.len() or b.heads.len() > 9 and head.len() > 6 { auto } else if x == b.wide { 3fr } else { 1fr }),
       align: (x, _) => horizon + if x < b.left { left } else { right },
       inset: (x, _) => (left: 3pt, right: if x < b.left { 8pt } else { 3pt }, y: 3.5pt),
       stroke: (x: none, y: rule),
