@@ -13,6 +13,7 @@ from station.spool.entry import Entry, Kind, unpack
 FILE_NAME = "spool.sqlite"
 VERSION = 1
 _PAGE_BYTES = 4096
+_NO_ROOM_FOR_INDEX = sqlite3.SQLITE_IOERR_SHMOPEN, sqlite3.SQLITE_IOERR_SHMSIZE
 _SCHEMA = f"""
     PRAGMA page_size = {_PAGE_BYTES};
     PRAGMA journal_mode = WAL;
@@ -35,8 +36,18 @@ class SpoolFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        try:
+            self._open("NORMAL")
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode not in _NO_ROOM_FOR_INDEX:
+                raise
+            # Unshared, the log's index is kept in memory, and so the backlog can still be sent.
+            self._open("EXCLUSIVE")
+
+    def _open(self, locking: str) -> None:
         self._db = sqlite3.connect(self.path, isolation_level=None)
         try:
+            self._db.execute(f"PRAGMA locking_mode = {locking}")
             self._prepare()
         except BaseException:
             self._db.close()

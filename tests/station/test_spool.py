@@ -79,7 +79,7 @@ def test_records_wait_in_memory_while_the_disk_is_full(tmp_path, full_at_start, 
         spool = Spool(tmp_path) if full_at_start else spool
         is_saved, waiting = spool.add([Entry.of(new)]), contents(spool)
     assert not is_saved
-    assert waiting[-5:] == new
+    assert waiting == merge([old, new])
     spool.close()
     assert contents(Spool(tmp_path)) == merge([old, new])
 
