@@ -1,8 +1,7 @@
 """The files of seconds that `export` writes, read back exactly."""
 
-import codecs
+import re
 from collections.abc import Callable, Iterator
-from itertools import islice
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -11,17 +10,22 @@ import polars as pl
 
 from aggregator.export import layout
 from aggregator.export.layout import DURATION, FLAG_BITS, FLAGS, RECORD_HEAD, TIME
+from aggregator.tables.layout import split_line
+from aggregator.tables.text_file import TextFile
 from noisecore.arrays import Bools
 from noisecore.codec import MAX_COLUMNS
 from noisecore.columns import VALID_NAME
 from noisecore.errors import InputError
 from noisecore.records import MAX_DURATION_MS, MISSING, Records
+from noisecore.text import detect_encoding
 from noisecore.times import LATEST_MS, to_datetime
 
 _OFFSET = layout.offset_column(TIME)
-_PARQUET = b"PAR1"
-_PLAIN = ",".join(RECORD_HEAD).encode()
-_ITALIAN = ";".join((TIME, _OFFSET, DURATION, FLAGS)).encode()
+_PARQUET = "PAR1"
+_PLAIN = ",".join(RECORD_HEAD)
+_ITALIAN = ";".join((TIME, _OFFSET, DURATION, FLAGS))
+_LEVEL_NAME = re.compile(r"L[A-Z\d]|tag_")
+_CHARACTERS_AT_ONCE = 8 * 2**20
 _ROWS_AT_ONCE = 21_600
 
 
@@ -35,7 +39,13 @@ class NativeFile:
         self._is_parquet = _beginning(path).startswith(_PARQUET)
         self._is_italian = _beginning(path).startswith(_ITALIAN)
         self._first_time: str | None = None
+        self._left_out: set[str] = set()
         self.rows = 0
+
+    @property
+    def left_out(self) -> str:
+        """The columns that were added to the export and hold something other than levels."""
+        return ", ".join(map(repr, sorted(self._left_out)))
 
     def records(self, progress: Callable[[float], None]) -> Iterator[Records]:
         end_ms = 0
@@ -71,23 +81,40 @@ class NativeFile:
 
     def _csv_parts(self, progress: Callable[[float], None]) -> Iterator[pl.DataFrame]:
         separator = ";" if self._is_italian else ","
-        size = self._path.stat().st_size
-        with self._path.open("rb") as file:
-            header = file.readline()
-            names = header.decode("utf-8-sig", "replace").rstrip("\r\n").split(separator)
-            self._check_names(
-                names, (TIME, _OFFSET, DURATION, FLAGS) if self._is_italian else RECORD_HEAD
-            )
-            filled = (line for line in file if not line.isspace())
-            while lines := list(islice(filled, _ROWS_AT_ONCE)):
-                counts = np.array([line.count(separator.encode()) + 1 for line in lines])
-                self._refuse(counts != len(names), f"it does not have {len(names)} fields")
-                text = b"".join([header, *lines])
-                if self._is_italian:
-                    text = text.replace(b",", b".")
-                part = pl.read_csv(text, separator=separator, infer_schema=False)
+        head = (TIME, _OFFSET, DURATION, FLAGS) if self._is_italian else RECORD_HEAD
+        names: list[str] = []
+        for piece in TextFile(self._path).pieces(_CHARACTERS_AT_ONCE):
+            lines = [line for line in piece.text.split("\n") if line.strip(f"{separator} \t")]
+            names = names or split_line(lines.pop(0).rstrip(f"{separator} "), separator)
+            if lines:
+                part = self._frame(lines, separator, names, len(head))
+                self._check_names(part.columns, head)
                 yield _with_iso_times(part) if self._is_italian else part
-                progress(file.tell() / size)
+            progress(piece.progress)
+
+    def _frame(self, lines: list[str], separator: str, names: list[str], head: int) -> pl.DataFrame:
+        """Without the columns after the `head` that hold remarks."""
+        if any('"' in line for line in lines):
+            lines = ["\x1f".join(split_line(line, separator)) for line in lines]
+            separator = "\x1f"
+        fields = pl.Series(lines).str.splitn(separator, len(names) + 1).struct.unnest()
+        *columns, rest = fields.get_columns()
+        is_long = (rest.str.strip_chars(f"{separator} ") != "").fill_null(False)
+        kept: dict[str, pl.Series] = {}
+        for index, (name, column) in enumerate(zip(names, columns, strict=True)):
+            cells = column.str.strip_chars()
+            if self._is_italian:
+                cells = cells.str.replace(",", ".", literal=True)
+            if index >= head and _is_remark(name, cells):
+                self._left_out.add(name)
+                continue
+            self._refuse(
+                (cells.is_null() | is_long).to_numpy(), f"it does not have {len(names)} fields"
+            )
+            if name in kept:
+                raise InputError(f"{self._path}: column {name!r} is repeated; remove one")
+            kept[name] = cells.replace("", None)
+        return pl.DataFrame(kept)
 
     def _check_names(self, names: list[str], head: tuple[str, ...]) -> None:
         if tuple(names[: len(head)]) != head:
@@ -140,9 +167,17 @@ class NativeFile:
             raise InputError(f"{self._path}, record {number}: {cause}; mend it, or export again")
 
 
-def _beginning(path: Path) -> bytes:
+def _beginning(path: Path) -> str:
     with path.open("rb") as file:
-        return file.read(64).removeprefix(codecs.BOM_UTF8)
+        head = file.read(256)
+    return head.decode(detect_encoding(head), errors="replace")
+
+
+def _is_remark(name: str, cells: pl.Series) -> bool:
+    if not VALID_NAME.fullmatch(name):
+        return True
+    is_text = cells.cast(pl.Float64, strict=False).is_null() & (cells.fill_null("") != "")
+    return not _LEVEL_NAME.match(name) and (is_text.any() or cells.has_nulls())
 
 
 def _with_iso_times(part: pl.DataFrame) -> pl.DataFrame:

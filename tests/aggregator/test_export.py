@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from aggregator.export.seconds import seconds_sheet
 from aggregator.export.sheet import Sheet, from_rows
 from aggregator.export.writing import write_csv, write_file
-from aggregator.importers.native import NativeFile
+from aggregator.importers.native import NativeFile, is_native
 from aggregator.store import blocks, stations
 from aggregator.store.database import Store
 from noisecore.errors import InputError
@@ -104,6 +104,25 @@ def test_a_failed_export_leaves_the_earlier_file(tmp_path, name):
     with pytest.raises(InputError):
         write_file(Sheet(pl.Schema({"LAeq": pl.Float64()}), parts()), tmp_path / name)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+@pytest.mark.parametrize(
+    ("name", "cell", "end", "encoding"),
+    [
+        ("", "", "\r", "utf-16"),
+        (",", ",", "\r\n", "utf-8-sig"),
+        (",note", ',"dog, barking"', "\n", "utf-8"),
+        (",my note", "", "\n", "cp1252"),
+    ],
+)
+def test_an_export_may_be_saved_again(tmp_path, name, cell, end, encoding):
+    rows = [f"2025-06-02T10:00:0{n}+02:00,1000,overload,5{n}{cell}" for n in range(2)]
+    path = tmp_path / "a.csv"
+    path.write_bytes(end.join([f"time,duration_ms,flags,LAeq{name}", *rows, ""]).encode(encoding))
+    assert is_native(path)
+    records = merge(NativeFile(path).records(lambda _: None))
+    assert (records.names, records.flags.tolist()) == (("LAeq",), [1, 1])
+    assert records.column("LAeq").tolist() == [50, 51]
 
 
 @pytest.mark.parametrize(
