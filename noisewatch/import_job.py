@@ -24,7 +24,7 @@ from noisewatch.cli.output import say, warn
 from noisewatch.cli.progress import progress_line
 
 if TYPE_CHECKING:
-    from aggregator.importers.log_file import LogOptions
+    from aggregator.importers.options import LogOptions
 
 _DEFAULT_ZONE_WITHOUT_SUMMER_TIME = "Etc/GMT-1"
 _AUDIO_BEGINNINGS = (b"RIFF", b"RF64", b"BW64", b"riff", b"fLaC", b"OggS", b"FORM", b"caff", b"ID3")
@@ -51,9 +51,10 @@ class LogHints:
     separator: str | None
     exclude_marked: bool
     sheet: str | None = None
+    only: Sequence[str] = ()
 
-    def options(self, zone: tzinfo) -> "LogOptions":
-        from aggregator.importers.log_file import LogOptions
+    def options(self, zone: tzinfo, start: str | None = None) -> "LogOptions":
+        from aggregator.importers.options import LogOptions
         from aggregator.tables.time_columns import TimeOptions
 
         interval_ms = parse_duration_ms(self.interval) if self.interval else None
@@ -65,9 +66,13 @@ class LogHints:
         if separator and (len(separator) != 1 or separator in '"\r\n'):
             raise InputError(f"--separator {separator}: give one character, tab or space")
         first_date = self.first_date.date() if self.first_date else None
+        only = [text.partition("=") for text in self.only]
+        if not all(equals for _, equals, _ in only):
+            raise InputError("--only takes COLUMN=VALUE, as in --only 'Sensor=12'")
+        zone = clock_zone(self.utc_offset) or zone
         return LogOptions(
             TimeOptions(
-                clock_zone(self.utc_offset) or zone,
+                zone,
                 self.date_order,
                 first_date,
                 self.encoding,
@@ -78,6 +83,8 @@ class LogHints:
             self.position,
             separator,
             self.exclude_marked,
+            {name: value for name, _, value in only},
+            parse_instant(start, zone, "--start") if start else None,
         )
 
 
@@ -139,7 +146,8 @@ class ImportJob:
             others = [path for path in files if path not in recordings]
             if others and (tables := self._stage_exports(staging, others, logs)):
                 has_laeq = len(tables) < len(files)
-                self._stage_logs(staging, tables, logs.options(self._zone), has_laeq)
+                options = logs.options(self._zone, audio.start)
+                self._stage_logs(staging, tables, options, has_laeq)
             if self._dry_run:
                 outcome = staging.rehearse(self._data_dir, self._station_id)
             else:
@@ -191,6 +199,8 @@ class ImportJob:
                     " --timezone"
                 )
             say(f"{path}: a noisewatch export of {file.rows} records")
+            if file.left_out:
+                warn(f"{path}: these columns hold no levels and are left out: {file.left_out}")
             if any(vars(logs).values()):
                 warn(f"{path}: an export is read as it is, without the options for logs")
         return [path for path in paths if path not in exports]

@@ -15,13 +15,15 @@ def account(log: LogFile, zone: tzinfo) -> dict[str, str]:
     """Of a log whose records have been read."""
     names, stamp = log.table.names, log.timing.stamp
     time = " + ".join(repr(names[column]) for column in stamp.where.columns)
+    time = log.counted or time
+    sheet = log.table.source.sheet
     skipped = ", ".join(f"{count} {why}" for why, count in log.skipped.items() if count)
     return {
-        **({"sheet": log.table.sheet} if log.table.sheet else {}),
+        **({"sheet": sheet} if sheet else {}),
         "columns": _columns(log),
         "time": f"{time}{_ORDERS[stamp.order]}, at the {log.position} of each interval",
         "interval": _intervals(log),
-        "zone": "as each row states" if stamp.has_offsets else str(stamp.zone),
+        "zone": "as each row states" if stamp.has_offsets and not log.counted else str(stamp.zone),
         "span": " to ".join(to_text(instant_ms, zone) for instant_ms in log.span_ms or ()),
         "rows": f"{log.rows_used} used, {sum(log.skipped.values())} skipped"
         + (f" ({skipped})" if skipped else ""),

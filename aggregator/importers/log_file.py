@@ -1,9 +1,10 @@
 """A meter's log as records, with an account of how it was understood."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from datetime import timezone
 from pathlib import Path
 
 import numpy as np
@@ -11,59 +12,53 @@ import numpy as np
 from aggregator.importers.intervals import RUN, Position, durations_ms, usual_step_ms
 from aggregator.importers.log_columns import choose_columns
 from aggregator.importers.log_rows import RowParser, Timing
+from aggregator.importers.log_table import open_table
+from aggregator.importers.options import LogOptions
 from aggregator.importers.plausibility import Plausibility
+from aggregator.importers.settings import START, stated_interval_ms, stated_offset
+from aggregator.importers.shared_seconds import share_seconds
+from aggregator.importers.sites import Sites, site_columns
 from aggregator.importers.time_order import Rows, TimeOrder
-from aggregator.importers.timing import find_timing, stated_interval_ms
-from aggregator.tables.table import Table
-from aggregator.tables.time_columns import TimeOptions
+from aggregator.importers.timing import begins_before_first_stamp, find_timing
+from aggregator.importers.units import cell_weightings
 from noisecore.arrays import Ints
 from noisecore.errors import InputError
 from noisecore.flags import Flag
 from noisecore.records import MAX_DURATION_MS, MISSING, Records
-from noisecore.times import to_text
+from noisecore.times import to_datetime, to_text
 
-
-@dataclass(frozen=True)
-class LogOptions:
-    """Each overrides a guess."""
-
-    time: TimeOptions
-    #: From a column of the record, or `time`, `end` or `duration`, to a column of the file.
-    columns: Mapping[str, str] = field(default_factory=dict)
-    interval_ms: int | None = None
-    position: Position | None = None
-    separator: str | None = None
-    #: Leave out of the indicators the rows that the log marks as excluded or paused.
-    exclude_marked: bool = False
+__all__ = ["LogFile", "LogOptions"]
 
 
 class LogFile:
     def __init__(self, path: Path, options: LogOptions) -> None:
         self._options = options
-        self.table = Table(
-            path,
-            encoding=options.time.encoding,
-            separator=options.separator,
-            sheet=options.time.sheet,
-        )
-        timing_keys = ("time", "end", "duration")
+        #: `counted` says how the rows got their times, if they have none of their own.
+        self.table, self.counted = open_table(path, options)
+        if options.only:
+            self.table.keep_only(options.only)
+        other_keys = ("time", "end", "duration", "site")
         self.columns = choose_columns(
-            self.table, {k: v for k, v in options.columns.items() if k not in timing_keys}
+            self.table, {k: v for k, v in options.columns.items() if k not in other_keys}
         )
         if not self.columns.levels:
+            letters = {own.letter.upper() for own in cell_weightings(self.table).values()} - {"A"}
+            cause = f"its levels are {min(letters)}-weighted: " if letters else ""
             raise InputError(
-                f"{self.table.origin}: no LAeq column among {self.table.listing()};"
+                f"{self.table.origin}: {cause}no LAeq column among {self.table.listing()};"
                 " name it with --column LAeq=NAME"
             )
         self.timing: Timing
         self.timing, position = find_timing(self.table, options.time, options.columns)
         self.position = options.position or position
-        self._parser = RowParser(self.timing, self.columns)
+        self._sites = Sites(self.table, self._site_columns())
+        self._parser = RowParser(self.timing, self.columns, self._sites)
         self._plausibility = Plausibility()
         # These are known once `records` has been read to its end.
         self.skipped = self._parser.skipped
         self.rows_used = 0
         self._rows_marked = 0
+        self._rows_sharing = 0
         self.span_ms: tuple[int, int] | None = None
         self.intervals_ms: Counter[int] = Counter()
 
@@ -73,10 +68,14 @@ class LogFile:
 
     def records(self, progress: Callable[[float], None] = lambda _: None) -> Iterator[Records]:
         with closing(TimeOrder()) as ordered:
+            first_stamps_ms: list[int] = []
             for chunk in self.table.chunks(self._parser.table_columns):
-                ordered.add(self._parser.parse(chunk))
+                rows = self._parser.parse(chunk)
+                first_stamps_ms += rows["stamp_ms"][: 2 - len(first_stamps_ms)].tolist()
+                ordered.add(rows)
                 progress(chunk.progress / 2)
-            if self.timing.stamp.has_hour_24 and not self._options.position and not self.timing.end:
+            self._sites.refuse_mixed()
+            if self._stamps_are_ends(np.array(first_stamps_ms, dtype=np.int64)):
                 self.position = Position.END
             done = 0
             for records in self._timed(ordered):
@@ -88,9 +87,19 @@ class LogFile:
             raise InputError(f"{self.table.origin}: none of its rows has a time and a level")
 
     def warnings(self) -> list[str]:
-        found = [*self.columns.warnings, *self._plausibility.warnings()]
-        if others := self.table.other_sheets:
-            found.append(f"shorter tables on {', '.join(others)} are left out; --sheet picks one")
+        found = [*self.columns.warnings, *self._sites.warnings(), *self._plausibility.warnings()]
+        if others := self.table.source.other_sheets:
+            found.append(f"the tables on {', '.join(others)} are left out; --sheet picks one")
+        if self._rows_sharing:
+            found.append(
+                f"{self._rows_sharing} rows have the stamp of the row before; each second is"
+                " divided evenly among its rows"
+            )
+        if (stated := stated_offset(self.table.lines_above)) and self._is_read_otherwise(stated):
+            found.append(
+                f"its settings say {stated}, but it is read in {self.timing.stamp.zone}. If the"
+                " logger's clock kept that offset, give it with --utc-offset"
+            )
         if self._rows_marked and not self._options.exclude_marked:
             found.append(
                 f"{self._rows_marked} rows are marked as excluded or paused, and still count;"
@@ -104,6 +113,29 @@ class LogFile:
                 " summer time. If the logger's clock ignores summer time, use --utc-offset"
             )
         return found
+
+    def _site_columns(self) -> list[int]:
+        if (chosen := self._options.columns.get("site")) is not None:
+            return [self.table.find(chosen)] if chosen else []
+        taken = {*self.columns.levels.values(), *self.columns.markers, *self.timing.columns}
+        return site_columns(self.table, self.timing.stamp.where.columns, taken)
+
+    def _stamps_are_ends(self, first_stamps_ms: Ints) -> bool:
+        reader = self.timing.stamp
+        if self._options.position or self.timing.end or self.counted:
+            return False
+        if reader.has_hour_24:
+            return True
+        # A column that calls itself the start knows better than the settings.
+        if set(self.table.matching(START)) & set(reader.where.columns):
+            return False
+        return begins_before_first_stamp(self.table, reader, first_stamps_ms)
+
+    def _is_read_otherwise(self, stated: timezone) -> bool:
+        reader = self.timing.stamp
+        if reader.has_offsets or not self.span_ms:
+            return False
+        return to_datetime(self.span_ms[0], reader.zone).utcoffset() != stated.utcoffset(None)
 
     def _timed(self, ordered: TimeOrder) -> Iterator[Records]:
         """Rows at the edge of a chunk wait for the next, since neighbours decide their length."""
@@ -131,6 +163,9 @@ class LogFile:
         rows = rows[~is_empty]
         same = np.flatnonzero(rows["stamp_ms"][1:] == rows["stamp_ms"][:-1])
         differs = (rows["codes"][same] != rows["codes"][same + 1]).any(axis=1)
+        if differs.any() and (shared := share_seconds(rows, self.position)) is not None:
+            self._rows_sharing += len(same)
+            return shared
         if differs.any():
             first, second = rows[same[np.argmax(differs)] :][:2]
             raise InputError(
@@ -138,7 +173,7 @@ class LogFile:
                 f"lines {first['line']} and {second['line']} have the same time stamp but"
                 f" different levels ({int(differs.sum())} repeated stamps). If a spreadsheet"
                 " dropped the seconds, export it again with them; if it holds several sites,"
-                " import one at a time"
+                " choose one with --only COLUMN=VALUE"
             )
         self.skipped["repeated"] += len(same)
         return np.delete(rows, same + 1)

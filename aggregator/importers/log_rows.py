@@ -8,12 +8,14 @@ import numpy as np
 import polars as pl
 
 from aggregator.importers.log_columns import LogColumns
+from aggregator.importers.sites import Sites
 from aggregator.importers.time_order import Rows, row_type
+from aggregator.importers.vocabulary import meaning
 from aggregator.tables.numbers import parse_numbers, to_floats
 from aggregator.tables.stamps import parse_stamps
 from aggregator.tables.table import Chunk, plain_words
 from aggregator.tables.time_columns import StampReader
-from noisecore.arrays import Floats
+from noisecore.arrays import Floats, Ints
 from noisecore.errors import InputError
 from noisecore.flags import Flag
 from noisecore.records import MAX_DURATION_MS, Records
@@ -46,7 +48,8 @@ class Timing:
 class RowParser:
     """Parses the chunks of one file in order, and counts what it passes over."""
 
-    def __init__(self, timing: Timing, columns: LogColumns) -> None:
+    def __init__(self, timing: Timing, columns: LogColumns, sites: Sites) -> None:
+        self._sites = sites
         self._timing = timing
         self._columns = columns
         self.skipped: Counter[str] = Counter()
@@ -59,7 +62,9 @@ class RowParser:
     @property
     def table_columns(self) -> list[int]:
         own = self._columns
-        return [0, *self._timing.columns, *own.levels.values(), *own.markers, *own.flag_lists]
+        labels = [*own.markers, *own.flag_lists, *self._sites.columns]
+        labels += [own.weighting.column] if own.weighting else []
+        return [0, *self._timing.columns, *own.levels.values(), *labels]
 
     def parse(self, chunk: Chunk) -> Rows:
         chunk = self._within_table(chunk)
@@ -68,6 +73,9 @@ class RowParser:
         self._judge_unstamped(chunk, stamps_ms)
         chunk, stamps_ms = chunk.select(has_stamp), stamps_ms[has_stamp]
         chunk.refuse_long_rows()
+        self._sites.add(chunk, stamps_ms)
+        if self._columns.weighting:
+            self._columns.weighting.refuse_changes(chunk)
         rows = np.zeros(len(chunk), dtype=row_type(len(self._columns.levels)))
         rows["stamp_ms"], rows["line"] = stamps_ms, chunk.lines
         rows["codes"] = self._levels(chunk).codes
@@ -104,6 +112,7 @@ class RowParser:
         if not len(unstamped):
             return
         self.skipped["without a time"] += len(unstamped)
+        self._judge_headers(chunk, unstamped, stamped[-1] if len(stamped) else -1)
         levels = chunk.cells[next(iter(self._columns.levels.values()))].gather(unstamped)
         for row in unstamped[np.isfinite(parse_numbers(levels)[0])].tolist():
             columns = self._timing.stamp.where.columns
@@ -116,6 +125,20 @@ class RowParser:
             if re.search(r"\d[-/.:]\d", text) or (len(stamped) and row < stamped[-1]):
                 raise error
             self._suspect = self._suspect or error
+
+    def _judge_headers(self, chunk: Chunk, unstamped: Ints, last_stamped: int) -> None:
+        """Files that were joined repeat their header, which must keep LAeq in its column."""
+        if (column := self._columns.levels.get("LAeq")) is None:
+            return
+        cells = chunk.cells[column].gather(unstamped)
+        for cell in cells.unique(maintain_order=True).head(100):
+            what = None if cell in chunk.names[column] else meaning(cell)
+            if what and what.quantity != "LAeq":
+                row = int(unstamped[cells.index_of(cell) or 0])
+                error = chunk.error(row, column, "begins another table; split the file there")
+                if row < last_stamped:
+                    raise error
+                self._suspect = self._suspect or error
 
     def _levels(self, chunk: Chunk) -> Records:
         levels = self._columns.levels

@@ -1,15 +1,15 @@
 """What a log's header says about the time of its rows."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from datetime import date
+from datetime import UTC, timezone
 
 import numpy as np
 
 from aggregator.importers.intervals import Position
 from aggregator.importers.log_rows import Timing
-from aggregator.tables.dates import DATE_PATTERN, parse_date, possible_orders
+from aggregator.importers.settings import says_utc, stated_date, stated_instant_ms
 from aggregator.tables.numbers import is_number
 from aggregator.tables.stamps import stamp_kind
 from aggregator.tables.table import Table
@@ -20,6 +20,7 @@ from aggregator.tables.time_columns import (
     find_stamps,
     named_stamps,
 )
+from noisecore.arrays import Ints
 from noisecore.errors import InputError
 from noisecore.times import parse_duration_ms
 
@@ -38,11 +39,13 @@ def find_timing(
     if stamp is None:
         raise InputError(
             f"{table.origin}: no date and time among {table.listing()};"
-            " name the column with --column time=NAME"
+            " name the column with --column time=NAME. Levels of whole days or nights are no log"
         )
     if stamp.date is None and options.first_date is None:
         _refuse_elapsed_times(table, stamp.columns[0])
-        options = replace(options, first_date=_stated_date(table.lines_above, options))
+        options = replace(options, first_date=stated_date(table.lines_above, options.date_order))
+    if says_utc(table.lines_above) and not isinstance(options.zone, timezone):
+        options = replace(options, zone=UTC)
     reader = StampReader(table, stamp, options)
     if start and end and end != start:
         same_order = replace(options, date_order=reader.order)
@@ -59,12 +62,14 @@ def find_timing(
     return Timing(reader, None, duration), position
 
 
-def stated_interval_ms(lines_above: Sequence[str]) -> int:
-    """The logging interval among the settings above the table; 0 if there is none."""
-    for line in lines_above:
-        if found := re.search(r"(?:interval\w*|step|period)\W+(\d[\w:. ]*)", line, re.I):
-            return parse_duration_ms(found[1]) or 0
-    return 0
+def begins_before_first_stamp(table: Table, reader: StampReader, stamps_ms: Ints) -> bool:
+    """Whether the stated start lies one interval before the first stamp, which is then its end."""
+    start_ms = stated_instant_ms(table.lines_above, TimeOptions(reader.zone, reader.order))
+    if len(stamps_ms) < 2 or start_ms is None:
+        return False
+    lead_ms = int(stamps_ms[0]) - start_ms
+    step_ms = int(stamps_ms[1] - stamps_ms[0])
+    return step_ms > 0 and abs(lead_ms - step_ms) <= step_ms / 100
 
 
 def _refuse_elapsed_times(table: Table, column: int) -> None:
@@ -88,12 +93,3 @@ def _is_duration(table: Table, column: int) -> bool:
     values = np.array([parse_duration_ms(cell) or 0 for cell in cells])
     counts_up = len(values) > 2 and (np.diff(values) > 0).mean() > 0.8
     return not counts_up and len(set(values)) <= max(len(values) // 2, 3)
-
-
-def _stated_date(lines_above: Sequence[str], options: TimeOptions) -> date | None:
-    for line in lines_above:
-        words = r"\b(?:start|date|data|inizio|datum|début|fecha)\b"
-        if found := re.search(rf"{words}\D*?({DATE_PATTERN})", line.lower()):
-            orders = [options.date_order] if options.date_order else possible_orders([found[1]])
-            return parse_date(found[1], orders[0]) if len(orders) == 1 else None
-    return None

@@ -35,12 +35,12 @@ class Meaning:
 
 _BANDS_HZ = (6.3, 8, 10, 12.5, 16, *NOMINAL_HZ)
 _MARKERS = {
-    Flag.OVERLOAD: r"\b(overloads?|overloaded|ovld|ovl|over|sovraccarico|surcharge|übersteuert)\b",
+    Flag.OVERLOAD: r"\b(overload(s|ed)?|ovld?|over(?! all)|sovraccarico|surcharge|übersteuert)\b",
     Flag.UNDER_RANGE: r"\b(under ?range|under|sottocampo)\b",
     Flag.MARKED_EXCLUDED: r"\b(excluded?|exclusion|esclus[oi]|escludi|mascherato|masked|paused?)\b",
 }
 _DERIVED = re.compile(
-    r"prev|cumul|running|moving|gliding|\bmov\b|total|overall|limit|threshold|alarm|predict"
+    r"prev|cumul|running|moving|gliding|\bmov\b|total|over ?all|limit|threshold|alarm|predict"
     r"|l[acz]\w*eq ?- ?l[acz]|\bdiff|delta|\b(ld|ln|lden|ldn|lday|lnight|levening|lae|sel)\b"
     r"|(?<![a-z])l[acz]?[fs]?[ .]?\d|[\"']\s*max|l[acz]?(i ?eq|eq ?i\b|ft)|\btime\b(?! history)"
 )
@@ -56,14 +56,17 @@ _WEIGHTING = re.compile(
     r"db ?[-(]? ?([acz])\b|\(([acz])[,)]|\b([acz])[- ]weight|(?<![\w/])([acz])$"
     r"|^([acz])(?: db)?$|^([acz]) db\b|^\(?(lin)(?:ear)?\)?(?: db)?$|db ?\(?(lin)\b|\b(lin)-weight"
 )
-_WEIGHTING_SETTING = re.compile(rf"\W*(?:{WEIGHTING_LABEL})\s*[\t:;,=\"](.*)")
+_WEIGHTING_SETTING = re.compile(rf"\W*(?:{WEIGHTING_LABEL}|unit)\s*[\t:;,=\"](.*)")
 _SPEED = re.compile(r"\b(fast|slow|impulse)\b")
 _SPAN = re.compile(r"(?<![\d.])\d+(?:\.\d+)? ?(?:ms|s|sec|m|min|mn|h|hr|\"|')(?![a-z])")
 _FREQUENCY = re.compile(r"(?<![\d/])(\d+(?:\.\d+)?) ?(k(?![a-gi-z]))? ?(\d+(?=\b))? ?(hz)?")
 _BARE = re.compile(
-    r"\b(db ?\(?a?\)?|decibels?|spl|noise|sound ?level|level"
-    r"|livello|rumore|pegel|niveau|nivel)(?!\w)"
+    r"\b(db ?\(?a?\)?|dba[fs]|de[cz]ibel\w*|spl|noise|sound ?level|level|^main$|livello|rumore"
+    r"|(schall)?pegel|niveau|bruit|nivell?|ruido|soroll|geluid\w*)(?!\w)"
 )
+_VALUE_IN_DB = re.compile(r"\b(values?|valor[ei]|readings?|(mess)?wert)\W+db\b", re.I)
+# CESVA's and Pulsar's meters leave out the "eq".
+_SHORT_LEQ = re.compile(r"L([ACZ])(T|1s|1m|1min)")
 
 
 def marker(name: str) -> Flag | None:
@@ -78,14 +81,16 @@ def stated_weighting(lines: Sequence[str]) -> str | None:
         letter
         for line in lines
         if (found := _WEIGHTING_SETTING.match(line.lower()))
-        for letter in re.findall(r"\b(?:[acz]|lin|flat)\b", found[1])
+        for letter in re.findall(r"\b(?:db)?([acz]|lin|flat)\b", found[1])
     }
     return {"lin": "z", "flat": "z"}.get(only := stated.pop(), only) if len(stated) == 1 else None
 
 
 def meaning(name: str, usual_weighting: str | None = None) -> Meaning | None:
     """`usual_weighting` holds for a broadband level whose name gives none."""
-    text = _normalise(name)
+    if short := _SHORT_LEQ.fullmatch(name):
+        return Meaning(f"L{short[1]}eq", Rank.UNWEIGHTED if short[2] == "T" else Rank.TIMED)
+    text = re.sub(r"\b(l[acz][fsi])spl\b", r"\1", _normalise(name))
     if _DERIVED.search(re.sub(r"\b1/[13]\b", "", text)) or marker(name):
         return None
     match = next((m for m in _QUANTITY.finditer(text) if m["kind"] or m["weighting"]), None)
@@ -101,7 +106,7 @@ def meaning(name: str, usual_weighting: str | None = None) -> Meaning | None:
     kind = parts.get("kind") or ((word := _WORD_KIND.search(_SPAN.sub("", rest))) and word[1])
     if band_hz := _band_hz(rest, named=bool(match)):
         return _band_meaning(weighting, speed, kind, band_hz)
-    if not match and not _BARE.search(text):
+    if not match and not _BARE.search(text) and not _VALUE_IN_DB.search(name):
         return None
     rank = Rank.TIMED if _SPAN.search(rest) else Rank.NAMED
     rank = Rank.INTERVAL if re.search(r"\bdt\b", rest) else rank

@@ -76,6 +76,19 @@ def possible_orders(texts: Iterable[str]) -> list[DateOrder]:
     return orders[:1] if readings[orders[0]] == readings[orders[-1]] else orders
 
 
+def orders_shown(spelled: str, orders: list[DateOrder], context: str) -> list[DateOrder]:
+    """The orders by which a date agrees with a title or a file's name; all, if those are silent."""
+    context = context.lower()
+    numeric = re.findall(r"(?<![\d.])\d{1,4}[-/._]\d\d?[-/._]\d{1,4}(?!\d)|(?<!\d)20\d{6}", context)
+    named = re.findall(rf"\d\d?\.?[- ]{_NAME}[- ]\d{{4}}|{_NAME} \d\d?,? \d{{4}}", context)
+    certain = {parse_date(t, DateOrder.YMD) for t in numeric + named if not is_open_to_order(t)}
+    if agreeing := [order for order in orders if parse_date(spelled, order) in certain - {None}]:
+        return agreeing
+    # One program spells all of its dates alike.
+    alike = [text for text in numeric if re.sub(r"\d", "0", text) == re.sub(r"\d", "0", spelled)]
+    return [order for order in orders if all(parse_date(t, order) for t in alike)] or orders
+
+
 def _consecutive(days: list[date | None]) -> int:
     known = sorted(day for day in days if day)
     return sum((later - earlier).days == 1 for earlier, later in pairwise(known))

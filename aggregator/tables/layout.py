@@ -31,7 +31,12 @@ _TIME_LABEL = re.compile(r"p[eé]riod|time|date", re.I)
 # Between spaces, these belong to the cell before them.
 _TAIL = re.compile(r"(?<=[^\W\d_]) (?=[\[(]db)|(?<=:\d\d) (?=[ap]m\b)", re.I)
 _ROWS_JUDGED = 30
+_FEWEST_UNNAMED_ROWS = 3
 _UNIT = re.compile(r"[\[(].*[\])]|db ?\(?[acz]?\)?|s|ms|hz|m/s|km/h|mm|%|°c?|-|units?", re.I)
+
+
+class NoTableError(InputError):
+    """No rows with dates or times were found."""
 
 
 @dataclass(frozen=True)
@@ -67,12 +72,14 @@ def find_layout(lines: Sequence[str], origin: str, separator: str | None = None)
         candidates = [found for mark in separators for found in _candidates(lines, mark)]
         if candidates:
             return max(candidates, key=lambda candidate: candidate[0])[1]
+        if bare := next(filter(None, (_without_header(lines, m) for m in separators)), None):
+            return bare
         if _has_one_spectrum(lines):
             raise InputError(
                 f"{origin}: this is a summary of a whole measurement and not a log: its rows are"
                 " quantities, not times. Import the meter's log or time history instead"
             )
-    raise InputError(
+    raise NoTableError(
         f"{origin}: found no table in the first {MAX_LINES_ABOVE} lines. It needs a row of column"
         " names and, below it, rows that each have a date or a time"
     )
@@ -82,6 +89,27 @@ def _has_one_spectrum(lines: Sequence[str]) -> bool:
     text = "\n".join(lines)
     bands = re.search(r"^\W*(band|freq\w*)\W+hz\W+\d", text, re.I | re.M)
     return bool(bands and re.search(r"^\W*L[ACZ]\w*eq\W+\d", text[bands.end() :], re.M))
+
+
+def _without_header(lines: Sequence[str], separator: str) -> Layout | None:
+    """Rows of a date and numbers under nothing but titles. Their columns are named by number."""
+    rows = [(n, cells) for n, line in enumerate(lines) if any(cells := split_line(line, separator))]
+    first = next((i for i, (_, cells) in enumerate(rows) if _is_dated_row(cells)), len(rows))
+    body = [cells for _, cells in rows[first : first + _FEWEST_UNNAMED_ROWS]]
+    if len(body) < _FEWEST_UNNAMED_ROWS or not all(map(_is_dated_row, body)):
+        return None
+    top = rows[first][0]
+    if first and _width(rows[first - 1][1]) > 1 and separator != SPACES:
+        return None
+    names = tuple(f"column {index + 1}" for index in range(len(body[0])))
+    return Layout(separator, names, top + 1, tuple(lines[:top]))
+
+
+def _is_dated_row(cells: Sequence[str]) -> bool:
+    kinds = [stamp_kind(cell) for cell in cells[:4]]
+    is_unix = kinds[0] == "serial" and cells[0][:9].isdigit() and len(cells[0]) > 8
+    has_clock = is_unix or "datetime" in kinds or ("date", "time") in pairwise(kinds)
+    return has_clock and any(map(is_number, cells[1:]))
 
 
 def _candidates(lines: Sequence[str], separator: str) -> Iterator[tuple[float, Layout]]:
@@ -101,7 +129,7 @@ def _candidates(lines: Sequence[str], separator: str) -> Iterator[tuple[float, L
             if column == stamped[first]
         ]
         width = Counter(map(_width, body[:_ROWS_JUDGED])).most_common(1)[0][0]
-        above = rows[max(first - _TALLEST_HEADER, 0) : first]
+        above = rows[_highest_header_row(numbered, first, stamped[first] or 0) : first]
         while len(above) > _HEADER_ROWS and not _COLUMN_SETTING.fullmatch(above[0][0]):
             above = above[1:]
         header = [_with_weightings(cells) for cells in _header_rows(above, width)]
@@ -120,10 +148,24 @@ def _candidates(lines: Sequence[str], separator: str) -> Iterator[tuple[float, L
         yield score, Layout(separator, names, numbered[first][0] + 1, tuple(lines[:top]))
 
 
+def _highest_header_row(numbered: Sequence[tuple[int, list[str]]], first: int, column: int) -> int:
+    """Blank lines over the row that names the time part the header from the titles."""
+    highest = max(first - _TALLEST_HEADER, 0)
+    spacing = numbered[first + 1][0] - numbered[first][0] if first + 1 < len(numbered) else 1
+    for row in range(first - 1, highest, -1):
+        number, cells = numbered[row]
+        names_time = column < len(cells) and _TIME_LABEL.search(cells[column])
+        if names_time and _width(cells) > column + 1 and number - numbered[row - 1][0] > spacing:
+            return row
+    return highest
+
+
 def _stamp_column(cells: Sequence[str]) -> int | None:
     serial = None
     for index, cell in enumerate(cells):
-        if len(cell) >= 4 and (cell[-1].isdigit() or cell[0].isdigit() or cell[1].isdigit()):
+        if len(cell) >= 4 and (
+            cell[-1].isdigit() or cell[0].isdigit() or cell[1].isdigit() or ":" in cell[-8:]
+        ):
             kind = stamp_kind(cell)
             if kind and kind != "serial":
                 return index

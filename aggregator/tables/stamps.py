@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 import polars as pl
@@ -24,10 +25,20 @@ _STAMP_PATTERN = (
     rf"^(?:(?P<date>{DATE_PATTERN})(?:[t ,_-]+|$))?(?:{_TIME_PATTERN}{_OFFSET_PATTERN})?$"
 )
 _STAMP = re.compile(_STAMP_PATTERN)
+_SMALL_NUMBER = re.compile(r"-?\d{1,4}([.,]\d*)?")
 _COMPACT = r"^((?:19|20)\d{6})[t _-]?([0-2]\d)([0-5]\d)([0-5]\d)"
 # Some meters put a stamp in brackets, or leave out the zero before a minute or a second.
 _BRACKETED = r"^[(\[](.*:.*)[)\]]$"
 _UNPADDED = r":(\d)\b"
+# Rarer spellings, each with the usual one that it is turned into.
+_RESPELLINGS = (
+    (r"^(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일] ?", r"\1-\2-\3 "),
+    (r"^(.{8,10})[t _](\d\d)-(\d\d)-(\d\d)$", r"\1 \2:\3:\4"),
+    (r"^[a-z]{3} ([a-z]{3} \d\d?) (\d\d:\d\d:\d\d(?: \S+)?) (\d{4})$", r"\1 \3 \2"),
+    (r" (?:at|um|alle|à) (\d\d?:)", r" \1"),
+)
+#: A cell such as `12:00 - 12:15`: what stands before the two times, and each of them.
+RANGE_PATTERN = r"^(.*[ ,_])?(\d\d?(?::\d\d){0,2})h? ?[-–] ?(\d\d?(?::\d\d){0,2})h?$"  # noqa: RUF001
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "cet": 1, "bst": 1, "west": 1}
 _ZONE_HOURS |= {"cest": 2, "eet": 2, "eest": 3}
 
@@ -48,9 +59,17 @@ class Stamps:
     offset_ms: Floats
 
 
+@lru_cache(maxsize=4096)
 def stamp_kind(cell: str) -> str | None:
     """`date`, `time` or `datetime`; `serial` for a number that could be a date."""
+    # Most cells are levels.
+    if _SMALL_NUMBER.fullmatch(cell):
+        return None
     text = re.sub(_BRACKETED, r"\1", " ".join(cell.lower().split()))
+    for pattern, usual in _RESPELLINGS:
+        text = re.sub(pattern, usual, text)
+    if ":" in text:
+        text = re.sub(RANGE_PATTERN, r"\1\2", text)
     if text.count(":") == 2:
         text = re.sub(_UNPADDED, r":0\1", text)
     text = re.sub(_COMPACT, r"\1 \2:\3:\4", text)
@@ -94,6 +113,10 @@ def parse_stamps(cells: pl.Series, order: DateOrder) -> Stamps:
 
 def _tidy(cells: pl.Series) -> pl.Series:
     text = cells.str.to_lowercase().str.replace_all(r"\s+", " ").str.replace(_BRACKETED, "${1}")
+    probes = [*text.head(3), *text.tail(3), *text.gather_every(len(text) // 8 + 1)]
+    for pattern, usual in _RESPELLINGS:
+        if any(re.search(pattern, probe) for probe in probes):
+            text = text.str.replace(pattern, re.sub(r"\\(\d)", r"${\1}", usual))
     padded = text.str.replace_all(_UNPADDED, ":0${1}")
     return padded.zip_with(text.str.count_matches(":", literal=True) == 2, text)
 

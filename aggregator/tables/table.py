@@ -1,25 +1,21 @@
 """A table in a file, read in chunks of text cells."""
 
 import re
-import shutil
-import tempfile
-import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from aggregator.tables.layout import MAX_LINES_ABOVE, SPACES, find_layout, split_line
+from aggregator.tables.layout import SPACES, Layout, find_layout, split_line
 from aggregator.tables.numbers import parse_numbers
-from aggregator.tables.text_file import Piece, TextFile
-from aggregator.tables.workbook import is_workbook, write_sheet
+from aggregator.tables.source import SAMPLE_ROWS, Source
+from aggregator.tables.text_file import Piece
 from noisecore.arrays import Bools, Floats, Ints
 from noisecore.errors import InputError
 
 _CHUNK_CHARACTERS = 2 * 2**20
-_SAMPLE_ROWS = 200
 
 
 @dataclass(frozen=True)
@@ -89,37 +85,46 @@ class Chunk:
 class Table:
     def __init__(
         self,
-        path: Path,
+        source: Path | Source,
         *,
         encoding: str | None = None,
         separator: str | None = None,
-        sheet: str | None = None,
+        layout: Layout | None = None,
     ) -> None:
-        #: Of a workbook: the one that is read, and the others that hold a table.
-        self.sheet: str | None = None
-        self.other_sheets: list[str] = []
-        if is_workbook(path):
-            folder = Path(tempfile.mkdtemp())
-            weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
-            self.sheet, self.other_sheets = write_sheet(path, sheet, folder / "sheet")
-            self._file = TextFile(folder / "sheet", str(path), "utf-8")
-        else:
-            self._file = TextFile(path, encoding=encoding)
+        self.source = source if isinstance(source, Source) else Source(source, encoding)
+        self._file = self.source.file
         self.origin = self._file.name
-        self.encoding = self._file.encoding
-        head = next(self._file.pieces(_CHUNK_CHARACTERS // 2)).text
-        lines = head.split("\n")[: MAX_LINES_ABOVE + _SAMPLE_ROWS]
-        layout = find_layout(lines, self.origin, separator)
+        lines = self.source.head()
+        layout = layout or find_layout(lines, self.origin, separator)
         self.names = layout.names
         self.separator = layout.separator
         self.lines_above = layout.lines_above
         self._first_line = layout.first_row_line
+        self._only: dict[int, str] = {}
         rows = [split_line(line, self.separator) for line in lines[self._first_line - 1 :]]
-        self._sample = [cells for cells in rows if any(cells)][:_SAMPLE_ROWS]
+        self._sample = [cells for cells in rows if any(cells)][:SAMPLE_ROWS]
 
     def sample(self, column: int) -> list[str]:
         """The column's cells in the first rows, leaving out empty ones."""
         return [cells[column] for cells in self._sample if column < len(cells) and cells[column]]
+
+    def sample_rows(self, columns: Sequence[int]) -> list[tuple[str, ...]]:
+        """The first rows in which all of these columns are filled."""
+        rows = [[cells[c] if c < len(cells) else "" for c in columns] for cells in self._sample]
+        return [tuple(cells) for cells in rows if all(cells)]
+
+    def keep_only(self, values: Mapping[str, str]) -> None:
+        """Pass over the rows that do not have these values, in any case, in these columns."""
+        self._only = {self.find(name): value.strip().lower() for name, value in values.items()}
+        self._sample = []
+        for chunk in self.chunks(range(len(self.names))):
+            heads = (cells.head(SAMPLE_ROWS - len(self._sample)) for cells in chunk.cells.values())
+            self._sample += map(list, zip(*heads, strict=True))
+            if len(self._sample) == SAMPLE_ROWS:
+                break
+        if not self._sample:
+            wanted = " and ".join(f"{value!r} under {name!r}" for name, value in values.items())
+            raise InputError(f"{self.origin}: no row has {wanted}; check the spelling")
 
     def find(self, name: str) -> int:
         """A column by its name in any case, or by its number from 1."""
@@ -145,7 +150,10 @@ class Table:
 
     def chunks(self, columns: Sequence[int]) -> Iterator[Chunk]:
         for piece in self._file.pieces(_CHUNK_CHARACTERS):
-            if len(chunk := self._chunk(piece, sorted(set(columns)))):
+            chunk = self._chunk(piece, sorted({*columns, *self._only}))
+            for column, value in self._only.items():
+                chunk = chunk.select((chunk.cells[column].str.to_lowercase() == value).to_numpy())
+            if len(chunk):
                 yield chunk
 
     def _chunk(self, piece: Piece, columns: Sequence[int]) -> Chunk:

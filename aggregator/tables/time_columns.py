@@ -2,15 +2,16 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
-from datetime import UTC, date, tzinfo
+from dataclasses import dataclass, replace
+from datetime import date, timedelta, timezone, tzinfo
+from pathlib import PurePath
 
 import numpy as np
 import polars as pl
 
-from aggregator.tables.dates import DateOrder, is_open_to_order, possible_orders
+from aggregator.tables.dates import DateOrder, is_open_to_order, orders_shown, possible_orders
 from aggregator.tables.local_time import LocalTime, SkippedHourError, offset_at
-from aggregator.tables.stamps import date_texts, parse_stamps, stamp_kind
+from aggregator.tables.stamps import RANGE_PATTERN, date_texts, parse_stamps, stamp_kind
 from aggregator.tables.table import Chunk, Table, plain_words
 from noisecore.arrays import Floats
 from noisecore.errors import InputError
@@ -18,9 +19,11 @@ from noisecore.times import DAY_MS, HOUR_MS, MINUTE_MS
 
 _END = r"\b(end|stop|stopped|to|until|fine|ende|bis|fin|eind|einde|hasta)\b|(end|stop)(time|date)"
 DURATION = (
-    r"\b(elapsed|duration|durata|dauer|dur[ée]e|duraci[oó]n|duur|length|measurement time"
-    r"|run ?time|integration|timer|interval)\b"
+    r"\b(elapsed|duration|durata|dauer|dur[ée]e|duraci[oó]n|duur|meas\w* time"
+    r"|run ?time|integration|timer|interval)\b|(^|\b(period|record|sample|meas\w*) )length\b"
 )
+# The moment of a row's extreme is not the row's own time.
+_EXTREME = r"\bl\w*(max|min|peak|pk)\b|\b(max|peak)\b"
 _TIME_WORD = r"time|date|stamp|data|ora|zeit|datum|heure|hora|fecha|tijd|epoch|unix|start|^t$|^ts$"
 _HOUR_WORD = r"^(hour|hr|ora|heure|hora|stunde|uur)( of day)?$"
 _PART_WORDS = (
@@ -54,6 +57,8 @@ class StampColumns:
     date_parts: tuple[int, ...] = ()
     #: The minute and perhaps the second, where `time` holds only the hour.
     time_parts: tuple[int, ...] = ()
+    #: Which time is meant, 1 or 2, where the last column holds ranges such as `12:00-12:15`.
+    of_range: int | None = None
 
     @property
     def columns(self) -> list[int]:
@@ -87,6 +92,8 @@ def find_stamps(table: Table) -> tuple[StampColumns | None, StampColumns | None]
         for column in range(len(table.names))
         if (kind := column_kind(table, column)) and (kind != "time" or column not in durations)
     }
+    extremes = table.matching(_EXTREME)
+    kinds = {column: kind for column, kind in kinds.items() if column not in extremes} or kinds
     start = _pair(table, {column: kind for column, kind in kinds.items() if column not in ends})
     if start is None or start.date is None:
         start = _in_parts(table, start.time if start else None) or start
@@ -95,7 +102,19 @@ def find_stamps(table: Table) -> tuple[StampColumns | None, StampColumns | None]
         has_own_time = start.time is not None or kinds[start.columns[0]] == "datetime"
         end = StampColumns(start.date, end.time, date_parts=start.date_parts)
         start = start if has_own_time else None
+    if (only := start or end) and not (start and end) and _has_ranges(table, only):
+        return replace(only, of_range=1), replace(only, of_range=2)
     return start, end
+
+
+def _has_ranges(table: Table, where: StampColumns) -> bool:
+    """What follows the dash in `12:00-05:00` is an offset from UTC if it stays the same."""
+    found = [re.match(RANGE_PATTERN, cell) for cell in table.sample(where.columns[-1])]
+    ranges = [match for match in found if match]
+    starts, ends = ({match[group] for match in ranges} for group in (2, 3))
+    is_spaced = any(" " in match.string[match.end(2) :].lstrip() for match in ranges)
+    varies = len(ends) == len(starts) > 1
+    return 2 * len(ranges) > len(found) and (varies or is_spaced)
 
 
 def named_stamps(table: Table, names: str) -> StampColumns:
@@ -121,7 +140,7 @@ def _pair(table: Table, kinds: dict[int, str]) -> StampColumns | None:
             return StampColumns(date=whole)
         day = whole
     if day is not None and time is None and (hours := table.matching(_HOUR_WORD)):
-        return StampColumns(day, hours[0], in_hours=True, time_parts=_time_parts(table))
+        return _with_hours(table, StampColumns(day, hours[0]))
     return StampColumns(day, time) if kinds else None
 
 
@@ -133,9 +152,16 @@ def _in_parts(table: Table, time: int | None) -> StampColumns | None:
     parts = (months[0], days[0])
     if time is not None:
         return StampColumns(years[0], time, date_parts=parts)
-    return StampColumns(
-        years[0], hours[0], in_hours=True, date_parts=parts, time_parts=_time_parts(table)
-    )
+    return _with_hours(table, StampColumns(years[0], hours[0], date_parts=parts))
+
+
+def _with_hours(table: Table, where: StampColumns) -> StampColumns:
+    """12.30 is a time of day, unless other cells such as 12.75 show that hours have decimals."""
+    cells = table.sample(where.columns[-1])
+    minutes = {cell[-2:] for cell in cells if re.fullmatch(r"\d\d?\.\d\d", cell)}
+    if minutes - {"00", "50"} and max(minutes) < "60":
+        return where
+    return replace(where, in_hours=True, time_parts=_time_parts(table))
 
 
 def _time_parts(table: Table) -> tuple[int, ...]:
@@ -150,8 +176,7 @@ class StampReader:
         self.where = where
         self._options = options
         self.order = options.date_order or _settle_order(table, where.date)
-        names = " ".join(plain_words(table.names[column]) for column in where.columns)
-        self.zone = UTC if re.search(r"\b(utc|gmt)\b(?! \d)", names) else options.zone
+        self.zone = named_offset(" ".join(table.names[c] for c in where.columns)) or options.zone
         #: Whether any row had an offset of its own, and one that the zone does not have then.
         self.has_offsets = False
         self.foreign_offset_ms: int | None = None
@@ -187,6 +212,9 @@ class StampReader:
 
     def _wall_ms(self, cells: dict[int, pl.Series]) -> tuple[Floats, Floats]:
         where = self.where
+        if where.of_range:
+            last, chosen = where.columns[-1], f"${{1}}${{{where.of_range + 1}}}"
+            cells = cells | {last: cells[last].str.replace(RANGE_PATTERN, chosen)}
         texts = cells[where.columns[0]]
         for column in where.date_parts:
             texts = texts + "-" + cells[column]
@@ -195,7 +223,8 @@ class StampReader:
         if where.time is None:
             time_ms = np.nan_to_num(time_ms)
         elif where.in_hours:
-            hours = cells[where.time].cast(pl.Float64, strict=False).to_numpy()
+            spelled = cells[where.time].str.strip_chars_end("hH ").str.replace(",", ".")
+            hours = spelled.cast(pl.Float64, strict=False).to_numpy()
             time_ms = np.where((hours >= 0) & (hours <= 24), hours * HOUR_MS, np.nan)
             for column, unit_ms in zip(where.time_parts, (MINUTE_MS, 1000), strict=False):
                 part = cells[column].cast(pl.Float64, strict=False).to_numpy()
@@ -227,6 +256,16 @@ class StampReader:
         return bool((steps < 0).sum() > (steps > 0).sum())
 
 
+def named_offset(text: str) -> timezone | None:
+    """From words such as `UTC` or `GMT+01:00`."""
+    spaced = re.sub(r"(?<=[a-z])(?=UTC|GMT|Utc)|_", " ", text).lower()
+    found = re.search(r"\b(?:utc|gmt)(?: ?([-+]) ?(1[0-4]|0?\d)(?::?([0-5]\d))?)?\b", spaced)
+    if not found:
+        return None
+    offset = timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0))
+    return timezone(-offset if found[1] == "-" else offset)
+
+
 def _settle_order(table: Table, column: int | None) -> DateOrder:
     if column is None:
         return DateOrder.YMD
@@ -239,6 +278,9 @@ def _settle_order(table: Table, column: int | None) -> DateOrder:
         if len(spelled) > 12 and len(possible_orders(spelled)) == 1:
             break
     orders = possible_orders(spelled)
+    if len(orders) > 1:
+        context = "\n".join([PurePath(table.origin).name, *table.lines_above])
+        orders = orders_shown(sample[0], orders, context)
     if len(orders) > 1:
         raise InputError(
             f"{table.origin}, column {table.names[column]!r}: {sample[0]} could have the day or the"

@@ -4,14 +4,14 @@ import re
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from datetime import date, datetime, time, timedelta
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from aggregator.tables.layout import MAX_COLUMNS, MAX_LINES_ABOVE, find_layout
+from aggregator.tables.layout import MAX_COLUMNS, MAX_LINES_ABOVE, find_layout, split_line
 from noisecore.errors import InputError
 
 MAX_UNPACKED_BYTES = 512 * 2**20
@@ -37,7 +37,9 @@ def is_workbook(path: Path) -> bool:
         return file.read(4) in (_ZIP, _OLD_OFFICE)
 
 
-def write_sheet(path: Path, wanted: str | None, out: Path) -> tuple[str, list[str]]:
+def write_sheet(
+    path: Path, wanted: str | None, out: Path, is_wanted: Callable[[Sequence[str]], bool]
+) -> tuple[str, list[str]]:
     """The name of the sheet that was written, and those of the others that hold a table."""
     from openpyxl import load_workbook
 
@@ -46,7 +48,8 @@ def write_sheet(path: Path, wanted: str | None, out: Path) -> tuple[str, list[st
         with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
             book = load_workbook(file, read_only=True, data_only=True, keep_links=False)
             with closing(book), out.open("w", encoding="utf-8") as text:
-                name, others = _choose(path, {own.title: own for own in book.worksheets}, wanted)
+                sheets = {own.title: own for own in book.worksheets}
+                name, others = _choose(path, sheets, wanted, is_wanted)
                 text.writelines(f"{line}\n" for line in _lines(path, book[name]))
     except InputError:
         raise
@@ -74,7 +77,12 @@ def _check_package(path: Path) -> None:
         raise InputError(f"{path}: more than the limit of {MAX_SHEETS} sheets; save one as CSV")
 
 
-def _choose(path: Path, sheets: dict[str, Any], wanted: str | None) -> tuple[str, list[str]]:
+def _choose(
+    path: Path,
+    sheets: dict[str, Any],
+    wanted: str | None,
+    is_wanted: Callable[[Sequence[str]], bool],
+) -> tuple[str, list[str]]:
     """A meter's workbook has a long time history beside short summaries. Anything else is asked."""
     if wanted is not None:
         if named := [name for name in sheets if name.lower() == wanted.lower()]:
@@ -82,7 +90,7 @@ def _choose(path: Path, sheets: dict[str, Any], wanted: str | None) -> tuple[str
         raise InputError(f"{path}: no sheet {wanted!r}; it has {_listed(sheets)}")
     if len(sheets) == 1:
         return next(iter(sheets)), []
-    heads, lengths = {}, {}
+    heads, lengths, firsts = {}, {}, {}
     for name, sheet in sheets.items():
         lines = list(islice(_lines(path, sheet), MAX_LINES_ABOVE))
         try:
@@ -93,15 +101,21 @@ def _choose(path: Path, sheets: dict[str, Any], wanted: str | None) -> tuple[str
             layout.names,
             sum(map(bool, lines[layout.first_row_line - 1 :])),
         )
+        first_row = split_line(lines[layout.first_row_line - 1], layout.separator)
+        firsts[name] = {*zip(layout.names, first_row, strict=False)} - {("", "")}
     if not lengths:
         raise InputError(f"{path}: none of the sheets {_listed(sheets)} has a table with times")
-    best, *others = sorted(lengths, key=lambda name: -lengths[name])
+    useful = [name for name in lengths if is_wanted(heads[name])] or list(lengths)
+    best, *others = sorted(useful, key=lambda name: (-lengths[name], -len(heads[name])))
+    # Some programs write a sheet for each quantity, and one that has them all.
+    parts = [name for name in lengths if firsts[name] < firsts[best]]
+    others = [name for name in others if name not in parts]
     if rivals := [n for n in others if 2 * lengths[n] > lengths[best] or heads[n] == heads[best]]:
         raise InputError(
             f"{path}: the sheets {_listed([best, *rivals])} each hold a table; import one at a"
             " time with --sheet NAME, or save it alone"
         )
-    return best, others
+    return best, [n for n in lengths if n != best and n not in parts]
 
 
 def _listed(names: Iterable[str]) -> str:

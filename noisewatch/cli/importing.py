@@ -30,7 +30,10 @@ def import_files(
     ] = None,
     full_scale_db: Annotated[float | None, FULL_SCALE] = None,
     start: Annotated[
-        str | None, typer.Option(help="Audio: when it began. Several files follow each other.")
+        str | None,
+        typer.Option(
+            help="Audio, or a log without clock times: when it began. Recordings follow each other."
+        ),
     ] = None,
     channel: ChannelOption = None,
     response_file: ResponseOption = None,
@@ -42,7 +45,14 @@ def import_files(
         typer.Option(
             metavar="WHAT=NAME",
             help="Logs: the column, by name or number, for LAeq or another level, or for time,"
-            " end or duration. An empty NAME leaves it out. Repeatable.",
+            " end, duration or site. An empty NAME leaves it out. Repeatable.",
+        ),
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="COLUMN=VALUE",
+            help="Logs: take only the rows with this value, such as one site's. Repeatable.",
         ),
     ] = None,
     interval: Annotated[
@@ -94,6 +104,7 @@ def import_files(
             separator,
             exclude_marked,
             sheet,
+            only or (),
         ),
     )
 

@@ -1,8 +1,10 @@
 """Small logs laid out as meters, apps and cities write them. All values are made up."""
 
+import json
 from datetime import datetime, timedelta
 
 import numpy as np
+import openpyxl
 import pytest
 
 from aggregator.importers.intervals import Position
@@ -18,6 +20,7 @@ FIRST = datetime(2025, 6, 20, 12, tzinfo=ROME)
 LEVELS = [50.5, 61.2, 47.9, 55.0, 58.3, 49.1]
 ISO = "{t:%Y-%m-%d %H:%M:%S}"
 DMY = "{t:%d/%m/%Y %H:%M:%S}"
+SPAN = "Start Time: 2025/06/20, 12:00:00.000\nEnd Time: 2025/06/20, 12:06:00.000"
 
 
 def log(above, row, below=""):
@@ -114,6 +117,41 @@ LAYOUTS = {
     "middle only": log("Mid time,LAeq", "{m:%Y-%m-%d %H:%M:%S},{v}"),
     "city in parts": log("Any,Mes,Dia,Hora,Id,Nivell_LAeq_1min", "2025,6,20,{t:%H:%M},7,{v}"),
     "city in numbers": log("year,month,day,hour,minute,laeq", "2025,6,20,12,{t.minute},{v}"),
+    "rion blocks": log(
+        "CSV",
+        "Address,  {n}\nStart Time,{t:%Y/%m/%d %T}\nMeasurement Time,00d 00:01:00.0\n"
+        ",Sub,Main,Partial Over All,1 kHz,\nLeq,70.0,{v},39.0,30.0,\nLE,80.0,80.0,80.0,80.0,\n"
+        "Lmax,-.-,{hi},50.0,40.0,\nOver,----,----,\n",
+    ),
+    "rion analyser": log(
+        "CSV\nAddress,Start Time,Main,Sub,Partial Over All,1 kHz,", "{n}," + ISO + ",{v},70,40,30,"
+    ),
+    "rion with a sub channel": log("Start Time,Leq(Sub),Leq(Main)", ISO + ",70,{v}"),
+    "cesva": log("Date hour;Elapsed t;LAT;LA1m;LC1m", DMY + ";0000:0{n}:00;55;{c};70"),
+    "pulsar": log("Model\t33\tT22\n\n\nDate_Hour\tLAT\tLCT", DMY + "\t{v}\t70"),
+    "no header": log("DATA LOGGER SamplingRate:60.0;", "{t:%d-%m-%Y,%T}, {v}, dBA"),
+    "value and unit": log("Place\tDate\tTime\tValue\tUnit", "{n}\t{t:%F\t%T}\t000{v}\tdB "),
+    "one site": log("sensor_id;timestamp;dBAS", "7;" + ISO + ";{v}"),
+    "numbered rows": log("id;timestamp;Decibelios medidos", "{n};" + ISO + ";{v}"),
+    "levels only": log(f"{SPAN}\n\nLeq (dB): 56.3\nRecorded values (dB):", "{v}", "End of data"),
+    "levels and a rate": log("StartTime:2025-06-20T10:00:00Z\nSampleRate:60 s\nUnit:dBA", "{c}"),
+    "elapsed clock": log("Start: 2025/06/20 12:00:00\nTime,LAeq", "00:{t:%M:%S},{v}"),
+    "elapsed minutes": log(f"{SPAN}\nInterval: 1 min\nTime,LAeq", "{t:00:%M},{v}"),
+    "elapsed seconds": log("Start: 2025/06/20 12:00:00\n\nTime (s),dBA", "{s},{v}"),
+    "elapsed at the end": log(
+        "Date,20/06/2025\nStart time,12:00:00\n\nElapsed time,LAeq", "00:{e:%M:%S},{v}"
+    ),
+    "ends that the start reveals": log(f"{SPAN}\n\nTime,LAeq", "{e:%F %T},{v}"),
+    "ranges": log("Date;Heure;LAeq", "{t:%d/%m/%Y;%H:%M}-{e:%H:%M};{c}"),
+    "ranges with dates": log("Period;LAeq", "{t:%d/%m/%Y %H:%M} - {e:%H:%M};{c}"),
+    "an offset that is no range": log("Time,LAeq", "{t:%F 05:%M}-05:00,{v}"),
+    "hours with a dot": log("Data;Ora;LAeq", "{t:%d/%m/%Y;%H.%M};{c}"),
+    "offset in the name": log("Time (GMT+01:00),LAeq", "{t:%F 11:%M},{v}"),
+    "utc among the settings": log("Time zone: UTC\n\nTime,LAeq", "{t:%F 10:%M},{v}"),
+    "time of the maximum": log("LAFmax time,Start,LAeq", "{m:%F %T}," + ISO + ",{v}"),
+    "dashes in the time": log("Time,LAeq", "{t:%F_%H-%M-%S},{v}"),
+    "japanese dates": log("Time,LAeq", "{t:%Y年%m月%d日 %T},{v}"),
+    "year last": log("Time,LAeq", "{t:%a %b %d %T} CEST 2025,{v}"),
 }
 
 
@@ -124,6 +162,80 @@ def test_a_layout_is_read_without_hints(tmp_path, name):
     assert records.start_ms.tolist() == [(FIRST.timestamp() + 60 * n) * 1000 for n in range(6)]
     assert set(records.duration_ms) == {60_000}
     assert not records.flags.any()
+
+
+def test_svantek_summaries_last_as_long_as_they_measured(tmp_path):
+    above = (
+        ',subblock_length_1,measure_time,ovl_time,"P1 (A, Lin)","P1 (A, Lin)"\n'
+        ",,,,LAeq(SR) [dB],LAeq Histogram (SR) [dB]\nStart date & time,,,,,L90"
+    )
+    text = log(above, ISO + ",5000,60,300000000,{v},40").replace("05:00,5000,60", "05:00,5000,14")
+    records = read(tmp_path, text)
+    assert records.duration_ms.tolist() == [60_000] * 5 + [14_000]
+    assert not records.flags.any()
+
+
+def test_norsonic_workbooks_are_read_from_the_sheet_with_everything(tmp_path):
+    book = openpyxl.Workbook()
+    for title, names in {"Max": ["LAFmax"], "Leq": ["LAeq"], "All": ["LAeq", "LAFmax"]}.items():
+        sheet = book.create_sheet(title)
+        sheet.append(["Period:", "Time:", None, *names])
+        for n, level in enumerate(LEVELS):
+            levels = [level + 5 * (name == "LAFmax") for name in names]
+            sheet.append([n, f"(2025-06-20 12:00:0{n}.000)", None, *levels])
+    book.save(tmp_path / "a.xlsx")
+    file = LogFile(tmp_path / "a.xlsx", LogOptions(TimeOptions(ROME)))
+    assert merge(file.records()).names == ("LAeq", "LAFmax")
+    assert not file.warnings()
+
+
+def test_a_noisecapture_track(tmp_path):
+    points = [
+        {"properties": {"leq_mean": level, "leq_utc": FIRST.timestamp() * 1000 + 1000 * n}}
+        for n, level in enumerate(LEVELS)
+    ]
+    text = json.dumps({"features": points})
+    records = read(tmp_path, text)
+    assert records.column("LAeq").tolist() == pytest.approx(LEVELS)
+    assert records.end_ms[-1] == FIRST.timestamp() * 1000 + 6000
+    with pytest.raises(InputError, match="damaged"):
+        read(tmp_path, text[:-9])
+
+
+def test_one_of_several_sites_is_chosen(tmp_path):
+    text = log("Time,Site,LAeq", ISO + ",North,{hi}\n" + ISO + ",South,{v}")
+    assert read(tmp_path, text, only={"site": "south"}).column("LAeq") == pytest.approx(LEVELS)
+    with pytest.raises(InputError, match="no row has 'West'"):
+        read(tmp_path, text, only={"site": "West"})
+
+
+def test_a_start_may_be_given(tmp_path):
+    records = read(tmp_path, log("LAeq", "{v}"), start_ms=10**12, interval_ms=500)
+    assert records.start_ms.tolist() == [10**12 + 500 * n for n in range(6)]
+
+
+@pytest.mark.parametrize(("position", "first_ms"), [(Position.START, 0), (Position.END, -1000)])
+def test_rows_of_one_second_share_it(tmp_path, position, first_ms):
+    rows = [f"2025-06-20 12:00:0{s},{v}" for s, v in zip("001222", LEVELS, strict=True)]
+    records = read(tmp_path, "\n".join(["Time,dBA", *rows]), position=position)
+    assert records.start_ms[0] == FIRST.timestamp() * 1000 + first_ms
+    assert records.duration_ms.tolist() == [500, 500, 1000, 333, 333, 334]
+
+
+@pytest.mark.parametrize(
+    ("title", "month"),
+    [("Survey of 3 April 2025", 4), ("File 2025-03-04_a", 3), ("Calibrated: 02/27/2025", 3)],
+)
+def test_a_title_settles_day_and_month(tmp_path, title, month):
+    records = read(tmp_path, log(f"{title}\n\nTime,LAeq", "03/04/2025 {t:%T},{v}"))
+    assert datetime.fromtimestamp(records.start_ms[0] / 1000, ROME).month == month
+
+
+@pytest.mark.parametrize(("laeq_db", "band_db"), [(57.8, 69.1), (45.2, 50.0)])
+def test_unlabelled_bands_show_their_weighting_by_their_sum(tmp_path, laeq_db, band_db):
+    above = "Time,LAeq,100 Hz,125 Hz,160 Hz,200 Hz,250 Hz,315 Hz"
+    records = read(tmp_path, log(above, f"{ISO},{laeq_db}" + ",50" * 6))
+    assert records.column("LZeq_100")[0] == pytest.approx(band_db)
 
 
 def test_stamps_may_be_said_to_lie_in_the_middle(tmp_path):
@@ -186,8 +298,23 @@ def test_markers_set_flags(tmp_path, name, cell, flag):
     [
         (log("Time,laeq_North,laeq_South", ISO + ",{v},{hi}"), "--column LAeq=2"),
         (log("Time,laeq_North,laeq_Hall2", ISO + ",{v},{hi}"), "--column LAeq=2"),
-        (log("Start: 2025/06/20 12:00:00\nTime,LAeq", "00:{t:%M:%S},{v}"), "count from the start"),
-        (log("Start: 2025/06/20 12:00:00\n\nTime (s),dBA", "{s},{v}"), "a date or a time"),
+        (log("Time (s),dBA", "{s},{v}"), "--start"),
+        (log("Start: 03/04/2025 12:00:00\nTime (s),dBA", "{s},{v}"), "--start"),
+        (log("Start: 2025/06/20 12:00:00\nTime,LAeq", "{t:%M:%S},{v}"), "--interval"),
+        (log("Start: 2025/06/20 12:00:00\nLAeq", "{v}"), "--interval"),
+        (log(f"{SPAN}\nInterval: 1 s\nLAeq", "{v}"), "--interval"),
+        (log(f"{SPAN}\nFrequency,dBA", "{n}00,{v}"), "no LAeq|no table"),
+        (log("Date,Time,Level,Unit", "{t:%F,%T},{v},dBC"), "C-weighted"),
+        (log("Time,Level", ISO + ",{v} dBA").replace("47.9 dBA", "47.9 dBC"), "line 4.*weighting"),
+        (log("Time,Value,Unit", ISO + ",{v},°C"), "no LAeq"),
+        (log("Title", ISO + ",{v},{hi}"), "--column LAeq=2"),
+        (log("Time,LAeq,Id_Instal", ISO + ",{v},7\n{m:%F %T},{hi},8"), "--only 'Id_Instal=7'"),
+        (log("Time,What,Value", ISO + ",Leq,{v}\n" + ISO + ",Max,{hi}"), "--only 'What=Leq'"),
+        (log("Time,LAeq", ISO + ",{v}\n" + ISO + ",{hi}"), "same time stamp"),
+        (
+            log("Time,LAeq,LAFmax", ISO + ",{v},{hi}", "Time,LAFmax,LAeq\n2025-06-20 13:00,70,60"),
+            "line 8.*another table",
+        ),
         (log("Time,Site,LAeq", ISO + ",N,{v}\n" + ISO + ",S,{hi}"), "several sites"),
         (
             "XL2 RTA Spectrum Reporting:\t\tsite.txt\n\n# RTA Results\n"

@@ -1,0 +1,70 @@
+"""What the titles and settings above a log's table say about its time."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, date, datetime, time, timedelta, timezone
+
+import polars as pl
+
+from aggregator.tables.dates import DATE_PATTERN, DateOrder, parse_date, possible_orders
+from aggregator.tables.stamps import parse_stamps
+from aggregator.tables.time_columns import TimeOptions, named_offset
+from noisecore.times import DAY_MS, parse_duration_ms, to_datetime, to_ms
+
+START = r"(?<![a-z])(?:start(?:ed|time|date|zeit)?|trig|beginn?|inizio|inicio|début)(?![a-z])"
+END = r"(?<![a-z])(?:end(?:e|ed|time|date)?|stop(?:ped|time)?|fine?)(?![a-z])"
+_ZONE_WORD = r"\btime ?zone\b"
+_DATE_WORD = r"\b(?:date|data|datum|fecha)\b"
+_CLOCK = r"(?<!\d)(?<!\d:)\d\d?:\d\d?(?::\d\d?(?:[.:]\d{1,6}(?!\d))?)?(?: ?[ap]m\b)?"
+_OFFSET = r"(?: ?(?:utc|gmt)?[-+]\d\d:?\d\d(?![\d:])| ?(?:z|utc)\b)?"
+_INTERVAL = r"(?:interval\w*|step|periods?(?: length)?|sampl\w+ ?(?:rate|time))\W+(\d[\w:. ]*)"
+
+
+def stated_interval_ms(lines: Sequence[str]) -> int:
+    """The logging interval; 0 if there is none."""
+    found = (match[1] for line in lines for match in re.finditer(_INTERVAL, line, re.I))
+    return next(filter(None, map(parse_duration_ms, found)), 0)
+
+
+def stated_date(lines: Sequence[str], order: DateOrder | None, label: str = START) -> date | None:
+    """That of the start or the end, or else the one that is just called the date."""
+    undated = [line for line in lines if not re.search(r"calib|\bcal\b|print|export", line, re.I)]
+    for words in (label, _DATE_WORD):
+        if spelled := _after(undated, words, DATE_PATTERN):
+            orders = [order] if order else possible_orders([spelled])
+            return parse_date(spelled, orders[0]) if len(orders) == 1 else None
+    return None
+
+
+def stated_time(lines: Sequence[str], label: str = START) -> time | None:
+    """The time of day of the start or the end, with its offset if it has one."""
+    spelled = _after(lines, label, _CLOCK + _OFFSET)
+    found = parse_stamps(pl.Series([spelled or ""]), DateOrder.YMD)
+    time_ms, offset_ms = found.time_ms[0], found.offset_ms[0]
+    if not 0 <= time_ms < DAY_MS:
+        return None
+    zone = timezone(timedelta(milliseconds=offset_ms)) if abs(offset_ms) < DAY_MS else None
+    return to_datetime(int(time_ms), UTC).time().replace(tzinfo=zone)
+
+
+def stated_instant_ms(lines: Sequence[str], options: TimeOptions, label: str = START) -> int | None:
+    day = stated_date(lines, options.date_order, label) or options.first_date
+    clock = stated_time(lines, label)
+    if day is None or clock is None:
+        return None
+    return to_ms(datetime.combine(day, clock, clock.tzinfo or options.zone))
+
+
+def says_utc(lines: Sequence[str]) -> bool:
+    """`UTC+00:00` does not count, since a meter that was never told its zone says that."""
+    return _after(lines, _ZONE_WORD, r"utc(?! ?[-+])") is not None
+
+
+def stated_offset(lines: Sequence[str]) -> timezone | None:
+    zone = _after(lines, _ZONE_WORD, r"(?:utc|gmt ?[-+]).*")
+    return named_offset(zone) if zone else None
+
+
+def _after(lines: Sequence[str], label: str, value: str) -> str | None:
+    found = (re.search(rf"{label}.*?({value})", line.lower()) for line in lines)
+    return next((match[1] for match in found if match), None)
