@@ -6,20 +6,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from aggregator.tables.layout import Layout, split_line
 from aggregator.tables.source import Source
 
-_FIRST_LINE = re.compile(r'"?Address"?([,;\t])[ "]*\d+\W*$')
-_KEPT = re.compile(r"Start Time|Measurement Time|Frequency Weighting|L\w*(eq|max|min)|Lp")
-_MARKERS = ("Over", "Under", "Pause")
+_FIRST_LINE = re.compile(r'"?Address"?([,;\t])[ "]*\d', re.I)
+_KEPT = re.compile(r"start time|measurement time|frequency weighting|l\w*(eq|max|min)|lp", re.I)
+_MARKERS = ("over", "under", "pause")
 
 
 def flatten_blocks(source: Source) -> Layout | None:
     """If the file is of this kind, turn each block into a row, on the line where it began."""
     head = source.head()
-    first = next((n for n, line in enumerate(head[:10]) if _FIRST_LINE.match(line)), None)
-    if first is None:
+    if not (found := next(filter(None, map(_FIRST_LINE.match, head[:10])), None)):
         return None
-    separator = head[first].lstrip('"').removeprefix("Address").lstrip('"')[0]
+    first, separator = head.index(found.string), found[1]
     names = tuple(_cells(list(_blocks(head))[1], separator))
-    if "Start Time" not in names:
+    if "start time" not in map(str.lower, names):
         return None
     source.rewrite(_rows(source.lines(), separator, names))
     return Layout("\t", names, first + 1, tuple(head[:first]))
@@ -38,8 +37,8 @@ def _blocks(lines: Iterable[str]) -> Iterator[list[str]]:
 
 def _rows(lines: Iterable[str], separator: str, names: Sequence[str]) -> Iterator[str]:
     for block in filter(None, _blocks(lines)):
-        cells = _cells(block, separator)
-        yield "\t".join(cells.get(name, "") for name in names)
+        cells = {name.lower(): cell for name, cell in _cells(block, separator).items()}
+        yield "\t".join(cells.get(name.lower(), "") for name in names)
         yield from [""] * (len(block) - 1)
 
 
@@ -51,9 +50,9 @@ def _cells(block: Sequence[str], separator: str) -> dict[str, str]:
         label, *values = split_line(line, separator) or [""]
         if not label and any(values):
             columns = values
-        elif _KEPT.fullmatch(label) or label in _MARKERS:
+        elif _KEPT.fullmatch(label) or label.lower() in _MARKERS:
             for column, value in zip(columns, values, strict=False):
-                is_main = column == "Main" or columns == [""]
-                if is_main or (column.endswith("Hz") and label not in _MARKERS):
+                is_main = column.lower() == "main" or columns == [""]
+                if is_main or (column.lower().endswith("hz") and label.lower() not in _MARKERS):
                     cells[f"{label} {column}".strip()] = value
     return cells

@@ -8,7 +8,7 @@ from itertools import groupby, islice
 from aggregator.importers.options import LogOptions
 from aggregator.importers.settings import END, stated_instant_ms, stated_interval_ms, stated_time
 from aggregator.importers.vocabulary import meaning
-from aggregator.tables.layout import Layout, split_line
+from aggregator.tables.layout import Layout, is_units, split_line
 from aggregator.tables.numbers import is_number
 from aggregator.tables.source import Source
 from aggregator.tables.table import plain_words
@@ -69,7 +69,10 @@ def _find_rows(lines: Sequence[str], separator: str) -> _Rows | None:
     run = max(runs, key=len, default=[])
     if len(run) < _FEWEST_ROWS or run[0] is filled[0]:
         return None
-    top, names = filled[filled.index(run[0]) - 1]
+    above = filled[: filled.index(run[0])]
+    top, names = above[-1]
+    if len(above) > 1 and len(above[-2][1]) == len(names) > 1 and is_units(names):
+        top, names = above[-2][0], [*map(" ".join, zip(above[-2][1], names, strict=True))]
     if any(run[0][1][len(names) :]) or not any(map(meaning, names)):
         return None
     layout = Layout(separator, tuple(names), run[0][0] + 1, tuple(lines[:top]))

@@ -116,6 +116,10 @@ def _choose(table: Table, name: str, found: list[tuple[int, Meaning]], into: Log
     # A meter's main channel goes before its sub channel.
     best = [item for item in best if not re.search(r"\bSub\b", table.names[item[0]])] or best
     column, what = best[0]
+    # Two profiles of a meter may log the same quantity.
+    own = table.sample(column)
+    if len(set(own)) > 2 and all(table.sample(other) == own for other, _ in best[1:]):
+        best = best[:1]
     if len(best) > 1 and what.band_hz is None:
         problem = f"several columns could be {name}: {table.listing([c for c, _ in best])}"
         remedy = f"choose with --column {name}={column + 1}"

@@ -21,7 +21,7 @@ def share_seconds(rows: Rows, position: Position) -> Rows | None:
     _, firsts, owners, counts = np.unique(
         stamps_ms, return_index=True, return_inverse=True, return_counts=True
     )
-    if counts.max() > _MOST_ROWS_A_SECOND or rows["duration_ms"].any():
+    if counts.max() > _MOST_ROWS_A_SECOND or (rows["duration_ms"] >= 1000).any():
         return None
     place, count = np.arange(len(rows)) - firsts[owners], counts[owners]
     begin_ms, end_ms = place * 1000 // count, (place + 1) * 1000 // count

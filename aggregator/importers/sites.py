@@ -16,8 +16,9 @@ _PLACE = (
     r"|messstelle|messpunkt|meetpunt|locatie"
 )
 _SITE = (
-    rf"^(\w+ )?({_PLACE})( ?(id|name|no|nr|number|code))?$"
-    r"|^(id|c[oó]digo|codice|position|(meas\w+ )?point)$"
+    rf"^(\w+ )?({_PLACE}) ?(id|name|no|nr|number|code)$"
+    rf"|^((id|cod\w*|nom\w*|name|meas\w+|monitoring|noise) )?({_PLACE}|point|position)$"
+    r"|^(id|c[oó]digo|codice)$"
 )
 # A column with more values than this counts rows.
 _MOST_SITES = 5000

@@ -128,14 +128,16 @@ def _normalise(name: str) -> str:
 
 
 def _band_hz(text: str, *, named: bool) -> float | None:
-    text = _SPAN.sub("", re.sub(r"\b1/[13]\b", "", text))
+    text, says_band = re.subn(r"\b1/[13]\b", "", text)
+    text = _SPAN.sub("", text)
     for match in _FREQUENCY.finditer(text):
         number, kilo, decimals, unit = match.groups()
         value = float(f"{number}.{decimals}" if kilo and decimals and "." not in number else number)
         value *= 1000 if kilo else 1
         # Without a unit, a number among other words may be a site's or a channel's.
         words = re.sub(r"\b(dt|oct\w*|band|hz|db[acz]?|[acz]|x)\b", "", text.replace(match[0], " "))
-        if not unit and (re.search(r"[a-z]", words) or not (named or value >= 16 or "." in number)):
+        is_alone = not re.search(r"[a-z]", words) and (named or value >= 16 or "." in number)
+        if not (unit or is_alone or (says_band and match.end() == len(text))):
             continue
         for band_hz in _BANDS_HZ:
             if abs(value / band_hz - 1) < 0.03:

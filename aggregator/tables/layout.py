@@ -149,13 +149,14 @@ def _candidates(lines: Sequence[str], separator: str) -> Iterator[tuple[float, L
 
 
 def _highest_header_row(numbered: Sequence[tuple[int, list[str]]], first: int, column: int) -> int:
-    """Blank lines over the row that names the time part the header from the titles."""
+    """Blank lines over a row that names every column part the header from the titles."""
     highest = max(first - _TALLEST_HEADER, 0)
     spacing = numbered[first + 1][0] - numbered[first][0] if first + 1 < len(numbered) else 1
     for row in range(first - 1, highest, -1):
         number, cells = numbered[row]
         names_time = column < len(cells) and _TIME_LABEL.search(cells[column])
-        if names_time and _width(cells) > column + 1 and number - numbered[row - 1][0] > spacing:
+        names_all = sum(map(bool, cells)) >= sum(map(bool, numbered[first][1]))
+        if names_time and names_all and number - numbered[row - 1][0] > spacing:
             return row
     return highest
 
@@ -215,11 +216,11 @@ def _header_rows(above: list[list[str]], width: int) -> list[list[str]]:
         if is_title and not header and len(above) > 1 and _TIME_LABEL.search(cells[0]):
             is_title = not _COLUMN_SETTING.fullmatch(above[-2][0])
         is_setting = len(filled) == 2 and filled[0].endswith(":") and not filled[1].endswith(":")
-        if _stamp_column(cells) is not None or is_setting or (is_title and not _is_units(cells)):
+        if _stamp_column(cells) is not None or is_setting or (is_title and not is_units(cells)):
             break
         # A row of group names is as wide as the table, or leaves room between its names.
         is_grouping = width - 1 <= len(cells) or "" in cells[: _width(cells)]
-        is_above_names = any(not _is_units(row) for row in header)
+        is_above_names = any(not is_units(row) for row in header)
         if is_above_names and (not is_grouping or len(cells) > max(len(header[-1]), width) + 1):
             break
         header.insert(0, cells)
@@ -227,14 +228,14 @@ def _header_rows(above: list[list[str]], width: int) -> list[list[str]]:
     return header if has_words else []
 
 
-def _is_units(cells: Sequence[str]) -> bool:
+def is_units(cells: Sequence[str]) -> bool:
     return all(_UNIT.fullmatch(cell) for cell in cells if cell)
 
 
 def _names(header: list[list[str]], first_row: Sequence[str], stamp_column: int) -> tuple[str, ...]:
     count = max(map(len, header))
     columns: list[list[str]] = [[] for _ in range(count)]
-    main = max(reversed(header), key=lambda cells: 0 if _is_units(cells) else len(set(cells)))
+    main = max(reversed(header), key=lambda cells: 0 if is_units(cells) else len(set(cells)))
     for cells in header:
         group = ""
         for index, cell in enumerate([*cells, *[""] * (count - len(cells))]):
