@@ -27,7 +27,7 @@ def usual_step_ms(steps_ms: Ints) -> int:
     steps = np.sort(steps_ms[steps_ms > 0])
     if not len(steps):
         return 0
-    distinct = np.unique(steps)
+    distinct = steps[np.diff(steps, prepend=0) > 0]
     firsts = np.searchsorted(steps, distinct)
     stops = np.searchsorted(steps, distinct * (1 + _WAVER), side="right")
     shortest = np.argmax(stops - firsts >= 0.5 * (stops - firsts).max())
@@ -48,6 +48,8 @@ def durations_ms(stamps_ms: Ints, position: Position, usual_ms: int, *, fixed: b
 
 def _nominal_ms(steps_ms: Ints, usual_ms: int) -> Ints:
     count = len(steps_ms) + 1
+    if (steps_ms == usual_ms).all():
+        return np.full(count, usual_ms)
     changes = np.abs(np.diff(steps_ms)) > _WAVER * np.minimum(steps_ms[1:], steps_ms[:-1])
     firsts = np.append(0, np.flatnonzero(changes) + 1)
     lengths = np.diff(firsts, append=len(steps_ms))

@@ -18,16 +18,15 @@ from aggregator.importers.plausibility import Plausibility
 from aggregator.importers.settings import START, stated_interval_ms, stated_offset
 from aggregator.importers.shared_seconds import share_seconds
 from aggregator.importers.sites import Sites, site_columns
-from aggregator.importers.time_order import Rows, TimeOrder
+from aggregator.importers.time_order import Rows, TimeOrder, joined
 from aggregator.importers.timing import begins_before_first_stamp, find_timing
 from aggregator.importers.units import cell_weightings
+from aggregator.tables.ahead import one_ahead
 from noisecore.arrays import Ints
 from noisecore.errors import InputError
 from noisecore.flags import Flag
 from noisecore.records import MAX_DURATION_MS, MISSING, Records
 from noisecore.times import to_datetime, to_text
-
-__all__ = ["LogFile", "LogOptions"]
 
 
 class LogFile:
@@ -69,7 +68,7 @@ class LogFile:
     def records(self, progress: Callable[[float], None] = lambda _: None) -> Iterator[Records]:
         with closing(TimeOrder()) as ordered:
             first_stamps_ms: list[int] = []
-            for chunk in self.table.chunks(self._parser.table_columns):
+            for chunk in one_ahead(self.table.chunks(self._parser.table_columns)):
                 rows = self._parser.parse(chunk)
                 first_stamps_ms += rows["stamp_ms"][: 2 - len(first_stamps_ms)].tolist()
                 ordered.add(rows)
@@ -143,7 +142,7 @@ class LogFile:
         done = 0
         for chunk in ordered:
             rows = self._without_repeats(chunk)
-            rows = rows if carried is None else np.concatenate([carried, rows])
+            rows = rows if carried is None else joined([carried, rows])
             ready = len(rows) - 2 * RUN
             if ready > done + 2 * RUN:
                 yield self._to_records(rows)[done:ready]

@@ -92,10 +92,10 @@ class RowParser:
     def _within_table(self, chunk: Chunk) -> Chunk:
         """A heading such as `# Results over whole log period` ends the table."""
         first_cells = chunk.cells[0]
-        headings = np.flatnonzero(first_cells.str.starts_with("#").to_numpy())
+        headings = first_cells.str.starts_with("#").arg_true()
         ends = [
             row
-            for row in headings.tolist()
+            for row in headings
             if re.search(r"whole|summary|overall|check ?sum", first_cells[row], re.I)
         ]
         stop = 0 if self._ended else ends[0] if ends else len(chunk)

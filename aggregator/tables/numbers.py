@@ -32,8 +32,9 @@ def parse_numbers(cells: pl.Series) -> tuple[Floats, Bools]:
     values = cells.cast(pl.Float64, strict=False)
     numbers = to_floats(values)
     unreadable = np.zeros(len(cells), dtype=bool)
-    rest = np.flatnonzero((values.is_null() & (cells != "")).fill_null(False).to_numpy())
-    if len(rest):
+    is_unread = (values.is_null() & (cells != "")).fill_null(False)
+    if is_unread.any():
+        rest = is_unread.arg_true().to_numpy()
         text = cells.gather(rest).str.replace(",", ".", literal=True)
         retried = text.cast(pl.Float64, strict=False)
         if retried.has_nulls():

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from aggregator.tables.layout import SPACES, Layout, find_layout, split_line
+from aggregator.tables.cells import NUMBER, TOO_LONG, cut_cells
+from aggregator.tables.layout import Layout, find_layout, split_line
 from aggregator.tables.numbers import parse_numbers
 from aggregator.tables.source import SAMPLE_ROWS, Source
 from aggregator.tables.text_file import Piece
@@ -157,33 +158,14 @@ class Table:
                 yield chunk
 
     def _chunk(self, piece: Piece, columns: Sequence[int]) -> Chunk:
-        text, separator = piece.text, self.separator
-        if '"' in text or separator == SPACES:
-            text = "\n".join("\x1f".join(split_line(line, separator)) for line in text.split("\n"))
-            separator = "\x1f"
-        lines = pl.Series("line", [text]).str.split("\n").explode(empty_as_null=False)
-        count, blank = len(self.names), f"{separator} \t"
-        cells = pl.col("line").str.splitn(separator, count + 1).struct
-        frame = (
-            lines.to_frame()
-            .lazy()
-            .with_row_index("number", piece.first_line)
-            .filter(pl.col("number") >= self._first_line)
-            .filter(pl.col("line").str.strip_chars(blank) != "")
-            .select("number", cells.unnest())
-            .select(
-                "number",
-                (pl.col(f"field_{count}").str.strip_chars(blank) != "").fill_null(False),
-                *(pl.col(f"field_{column}").str.strip_chars().fill_null("") for column in columns),
-            )
-            .collect()
-        )
+        frame = cut_cells(piece, self.separator, len(self.names), columns)
+        frame = frame.slice(frame[NUMBER].search_sorted(self._first_line, "left"))
         return Chunk(
             self.origin,
             self.names,
-            frame["number"].to_numpy().astype(np.int64),
-            {column: frame[f"field_{column}"] for column in columns},
-            frame[f"field_{count}"].to_numpy(),
+            frame[NUMBER].to_numpy().astype(np.int64),
+            {column: frame[str(column)] for column in columns},
+            frame[TOO_LONG].to_numpy(),
             piece.progress,
         )
 

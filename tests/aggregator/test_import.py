@@ -3,7 +3,8 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from aggregator.importers.log_file import LogFile, LogOptions
+from aggregator.importers.log_file import LogFile
+from aggregator.importers.options import LogOptions
 from aggregator.tables import table
 from aggregator.tables.time_columns import TimeOptions
 from noisecore.errors import InputError

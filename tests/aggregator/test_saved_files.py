@@ -11,7 +11,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from aggregator.importers.log_file import LogFile, LogOptions
+from aggregator.importers.log_file import LogFile
+from aggregator.importers.options import LogOptions
 from aggregator.tables.time_columns import TimeOptions
 from noisecore.errors import InputError
 from noisecore.flags import Flag

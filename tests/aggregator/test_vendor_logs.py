@@ -8,7 +8,8 @@ import openpyxl
 import pytest
 
 from aggregator.importers.intervals import Position
-from aggregator.importers.log_file import LogFile, LogOptions
+from aggregator.importers.log_file import LogFile
+from aggregator.importers.options import LogOptions
 from aggregator.importers.vocabulary import meaning
 from aggregator.tables.time_columns import TimeOptions
 from noisecore.errors import InputError

@@ -1,0 +1,60 @@
+"""Lines of text cut into columns of cells."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from aggregator.tables.layout import SPACES, split_line
+from aggregator.tables.text_file import Piece
+
+NUMBER, TOO_LONG = "number", "too long"
+
+
+def cut_cells(piece: Piece, separator: str, count: int, columns: Sequence[int]) -> pl.DataFrame:
+    """Of each line that is not blank: its `NUMBER`, these columns by their numbers, and whether it
+    is `TOO_LONG`, with more than `count` cells."""
+    text = piece.text
+    if '"' in text or separator == SPACES:
+        text = "\n".join("\x1f".join(split_line(line, separator)) for line in text.split("\n"))
+        separator = "\x1f"
+    fields = _regular(text, separator, count)
+    if fields is None:
+        fields = _ragged(text, separator, count)
+    cells = (pl.col(str(column)).str.strip_chars().fill_null("") for column in columns)
+    return fields.select(pl.col(NUMBER) + piece.first_line, TOO_LONG, *cells).collect()
+
+
+def _regular(text: str, separator: str, count: int) -> pl.LazyFrame | None:
+    """Three times as fast, if every line has all of its cells and no more."""
+    lines = text.count("\n") + 1
+    if count < 2 or not separator.isascii() or text.count(separator) != lines * (count - 1):
+        return None
+    try:
+        frame = pl.read_csv(
+            text.encode(errors="replace"),
+            has_header=False,
+            separator=separator,
+            quote_char=None,
+            schema={str(column): pl.String for column in range(count)},
+        )
+    # Text that begins as a compressed file does gives an OSError.
+    except (pl.exceptions.PolarsError, OSError):
+        return None
+    # A line may be blank only if its first cell is.
+    if len(frame) != lines or not frame["0"].str.contains(r"\S").fill_null(False).all():
+        return None
+    return frame.lazy().with_row_index(NUMBER).with_columns(pl.lit(False).alias(TOO_LONG))
+
+
+def _ragged(text: str, separator: str, count: int) -> pl.LazyFrame:
+    lines = pl.Series("line", [text]).str.split("\n").explode(empty_as_null=False)
+    names, blank = [*map(str, range(count)), TOO_LONG], f"{separator} \t"
+    cells = pl.col("line").str.splitn(separator, count + 1).struct.rename_fields(names)
+    return (
+        lines.to_frame()
+        .lazy()
+        .with_row_index(NUMBER)
+        .filter(pl.col("line").str.strip_chars(blank) != "")
+        .select(NUMBER, cells.struct.unnest())
+        .with_columns((pl.col(TOO_LONG).str.strip_chars(blank) != "").fill_null(False))
+    )

@@ -1,0 +1,18 @@
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from aggregator.tables.cells import cut_cells
+from aggregator.tables.text_file import Piece
+
+CELLS = st.sampled_from(["", " ", "1.5", " é ", "#", "x^", "null"])
+ROWS = st.lists(st.lists(CELLS, min_size=2, max_size=4), min_size=1, max_size=4)
+
+
+@settings(derandomize=True, deadline=None, max_examples=300)
+@given(ROWS)
+def test_regular_and_ragged_lines_are_cut_as_plain_splitting_cuts_them(rows):
+    frame = cut_cells(Piece(7, "\n".join(map(";".join, rows)), 0), ";", 3, [0, 2])
+    padded = [[cell.strip() for cell in [*row, "", ""]] for row in rows]
+    assert frame.rows() == [
+        (number, bool(row[3]), row[0], row[2]) for number, row in enumerate(padded, 7) if any(row)
+    ]
