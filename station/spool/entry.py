@@ -21,7 +21,7 @@ _FIELDS = struct.Struct("<BHqB")
 
 class Kind(IntEnum):
     RECORDS = 0
-    #: Records stamped by a clock that was not set. They wait until it is.
+    #: Records, or with a count of 0 a note, stamped by a clock that was not set.
     HELD = 1
     NOTE = 2
 

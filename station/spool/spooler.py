@@ -1,10 +1,11 @@
 """Puts records into the spool: a few seconds at a time, placed in UTC, and within the cap."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
 
 from noisecore.flags import Flag
-from noisecore.notes import Gap, Note, pack_note
+from noisecore.notes import Calibration, Gap, Note, Notice, pack_note, unpack_note
 from noisecore.records import Records, merge
 from station.capture.source import ClockReading
 from station.spool.entry import Entry, Kind
@@ -29,6 +30,7 @@ class Spooler:
             self._write_every_s = min(batch_s, WRITE_EVERY_S)
         self._pending: list[Records] = []
         self._clock: ClockReading | None = None
+        self._clock_now: ClockReading | None = None
         # Of the latest break, which may show as a gap only once taken seconds have gone by.
         self._reason = "the station was not running"
 
@@ -58,8 +60,10 @@ class Spooler:
         if len(self._pending) >= self._write_every_s:
             self.flush()
 
-    def add_note(self, note: Note) -> None:
-        self._spool.add([_entry(note)])
+    def add_note(self, note: Note, clock: ClockReading | None = None) -> None:
+        """`clock` is the one that gave the note its times."""
+        entry = _entry(note)
+        self._spool.add([_held(entry, clock) if clock and not self._was_right(clock) else entry])
 
     def flush(self) -> None:
         if not self._pending:
@@ -67,20 +71,18 @@ class Spooler:
         records, self._pending, clock = merge(self._pending), [], self._clock
         if clock is None:
             is_saved = self._spool.add([Entry.of(records)])
-        elif self.is_trusted(clock) and not self._spool.index(Kind.HELD, 1):
+        elif self._was_right(clock) and not self._spool.index(Kind.HELD, 1):
             is_saved = self._place([records], clock.boot_id, self._reason)
         else:
             # Behind held records, later ones wait their turn, so that the ledger sees all in order.
-            held = replace(
-                Entry.of(records), kind=Kind.HELD, boot_id=clock.boot_id, offset_ms=clock.offset_ms
-            )
-            is_saved = self._spool.add([held])
+            is_saved = self._spool.add([_held(Entry.of(records), clock)])
         if is_saved:
             log.debug("spooled %s %s", records.start_ms.tolist(), records.codes[:, 0].tolist())
         self._keep_within_cap()
 
     def release_held(self, clock: ClockReading) -> None:
         """Stamp some held records if the clock is now set; give up those of an earlier boot."""
+        self._clock_now = clock
         first = [entry_id for entry_id, _ in self._spool.index(Kind.HELD, 1)]
         oldest = self._spool.get(first[0]) if first else None
         if oldest is None or (oldest.boot_id == clock.boot_id and not self.is_trusted(clock)):
@@ -91,30 +93,44 @@ class Spooler:
             if (entry := self._spool.get(entry_id)) and entry.boot_id == oldest.boot_id
         }
         if oldest.boot_id != clock.boot_id:
-            lost = [Entry.of(e.records.with_flag(Flag.CLOCK_UNSYNCED)) for e in held.values()]
-            self._spool.add(lost, replacing=list(held))
+            self._spool.add(map(_unplaced, held.values()), replacing=list(held))
             return
-        batches = []
+        batches, notes = [], []
         for entry in held.values():
-            records = entry.records
             shift_ms = round((clock.offset_ms - entry.offset_ms) / 1000) * 1000
-            batches.append(replace(records, start_ms=records.start_ms + shift_ms))
+            if entry.count:
+                records = entry.records
+                batches.append(replace(records, start_ms=records.start_ms + shift_ms))
+            else:
+                note = unpack_note(entry.payload)
+                times = {"start_ms": note.start_ms + shift_ms, "end_ms": note.end_ms + shift_ms}
+                notes.append(note.model_copy(update=times))
         reason = "the station was not running, had no audio, or never had its clock set"
-        self._place(batches, clock.boot_id, reason, list(held))
+        self._place(batches, clock.boot_id, reason, list(held), notes)
+
+    def _was_right(self, clock: ClockReading) -> bool:
+        """A reading from just before the clock was set is wrong, though the boot is trusted."""
+        now = self._clock_now
+        return clock.is_set or bool(
+            now and self.is_trusted(now) and abs(now.offset_ms - clock.offset_ms) < 500
+        )
 
     def _place(
-        self, batches: list[Records], boot_id: str, reason: str, replacing: list[int] | None = None
+        self,
+        batches: list[Records],
+        boot_id: str,
+        reason: str,
+        replacing: Sequence[int] = (),
+        notes: Sequence[Note] = (),
     ) -> bool:
         ledger = Ledger(self._spool.state.get("stamped", []))
-        entries: list[Entry] = []
+        entries = list(map(_entry, notes))
         if earlier := self._spool.displaced.pop("stamped", None):
             entries += map(_entry, ledger.follow(earlier, "the station was not running"))
         for batch in batches:
             records, gaps = ledger.enter(batch, reason)
             entries += [Entry.of(records), *map(_entry, gaps)]
-        return self._spool.add(
-            entries, {"stamped": ledger.runs, "set_in": boot_id}, replacing or ()
-        )
+        return self._spool.add(entries, {"stamped": ledger.runs, "set_in": boot_id}, replacing)
 
     def _keep_within_cap(self) -> None:
         """The oldest go, a hundredth of the cap at a time: the newest say how things are now."""
@@ -138,3 +154,22 @@ class Spooler:
 
 def _entry(note: Note) -> Entry:
     return Entry(Kind.NOTE, pack_note(note))
+
+
+def _held(entry: Entry, clock: ClockReading) -> Entry:
+    return replace(entry, kind=Kind.HELD, boot_id=clock.boot_id, offset_ms=clock.offset_ms)
+
+
+def _unplaced(held: Entry) -> Entry:
+    """Of a boot that never had the time. A check that has no time cannot bound a cycle."""
+    if held.count:
+        return Entry.of(held.records.with_flag(Flag.CLOCK_UNSYNCED))
+    note = unpack_note(held.payload)
+    text = note.reason
+    if isinstance(note, Calibration):
+        text = f"a check at {note.reference_db:g} dB read {note.measured_db or 'nothing'}"
+        text += ", and the station was adjusted" * note.adjusted
+    reason = f"at an unknown time, as the clock was not set: {text}"[:1000]
+    return _entry(
+        Notice(**note.model_dump(include={"start_ms", "end_ms", "author"}), reason=reason)
+    )

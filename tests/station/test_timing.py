@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from noisecore.flags import Flag
-from noisecore.notes import unpack_note
+from noisecore.notes import Calibration, unpack_note
 from noisecore.records import merge
 from station.capture.framer import Framer
 from station.capture.source import ClockReading
@@ -103,6 +103,33 @@ def test_records_wait_for_the_clock_and_are_then_stamped_even_after_a_restart(tm
     assert ((records.start_ms - EPOCH_MS) // 1000).tolist() == [*range(20, 32), 40, 41, 42]
     assert not records.flags.any()
     assert (gap.start_ms - EPOCH_MS, gap.end_ms - EPOCH_MS) == (32_000, 40_000)
+
+
+@pytest.mark.parametrize("late", range(4))
+def test_what_was_stamped_just_before_the_clock_was_set_is_moved_too(tmp_path, late):
+    """The last seconds are still on their way to the spool when the held ones are released."""
+    unset, wrong_ms = ClockReading("boot", EPOCH_MS - 86_400_000, False), EPOCH_MS - 86_400_000
+    spooler = Spooler(spool := Spool(tmp_path), 2**30, 10)
+    feed(spooler, wrong_ms, 10 - late, unset)
+    spooler.release_held(unset)
+    spooler.release_held(SET)
+    feed(spooler, wrong_ms + 1000 * (10 - late), late, unset)
+    check = Calibration(start_ms=wrong_ms, end_ms=wrong_ms + 5000, reference_db=94, measured_db=94)
+    spooler.add_note(check, unset)
+    spooler.release_held(SET)
+    records, [note] = sendable(spool)
+    assert records == log_records(EPOCH_MS, [50] * 10)
+    assert (note.kind, note.start_ms, note.end_ms) == ("calibration", EPOCH_MS, EPOCH_MS + 5000)
+
+
+def test_a_check_that_never_had_the_time_bounds_no_cycle(tmp_path):
+    spooler = Spooler(spool := Spool(tmp_path), 2**30, 10)
+    check = Calibration(start_ms=0, end_ms=5000, reference_db=94, measured_db=93.1)
+    spooler.add_note(check, ClockReading("earlier boot", 0, False))
+    spooler.release_held(SET)
+    [note] = sendable(spool)[1]
+    assert note.kind == "notice"
+    assert "read 93.1" in note.reason
 
 
 def test_records_of_a_boot_that_never_had_the_time_are_sent_flagged(tmp_path):
