@@ -111,6 +111,8 @@ def validate(
         message = problem["msg"].removeprefix("Value error, ")
         if problem["type"] == "missing":
             message = "missing; add it as config.example.toml shows"
+        elif problem["type"] == "string_pattern_mismatch":
+            message = "empty, or not in the form that config.example.toml shows"
         raise InputError(": ".join(filter(None, (origin, where, message)))) from None
 
 

@@ -241,8 +241,12 @@ def _is_audio(path: Path) -> bool:
 def _watched(
     batches: Iterator[Records], duration_s: float, progress: Callable[[float], None]
 ) -> Iterator[Records]:
+    from station.calibration.recogniser import Recogniser
+
     done = overloaded = silent = 0
+    recogniser = Recogniser()
     for records in batches:
+        recogniser.add(records)
         done += len(records)
         overloaded += int(records.has(Flag.OVERLOAD).sum())
         silent += int(records.has(Flag.MIC_FAULT).sum())
@@ -252,3 +256,9 @@ def _watched(
         warn(f"{overloaded} s are overloaded: the true level is higher")
     if silent:
         warn(f"{silent} s are digital silence, and count as missing")
+    recogniser.flush()
+    for tone in recogniser.take_ended():
+        warn(
+            f"what sounds like a calibrator from {to_text(tone.start_ms)} to {to_text(tone.end_ms)}"
+            " counts in the levels; `mask` leaves it out"
+        )

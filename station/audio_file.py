@@ -1,7 +1,7 @@
 """Audio files, read a second at a time."""
 
 import logging
-import struct
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -21,6 +21,14 @@ from station.tagger.tagging import Scorer, tagged
 log = logging.getLogger(__name__)
 
 _UNBOUNDED_SUBTYPES = ("FLOAT", "DOUBLE", "VORBIS", "OPUS", "MPEG")
+_LOSSY_SUBTYPES = ("VORBIS", "OPUS", "MPEG", "ULAW", "ALAW")
+
+
+class _Stream(soundfile.SoundFile):  # type: ignore[misc]
+    """soundfile seeks after every read, and each seek makes an MP3 decoder click."""
+
+    def seekable(self) -> bool:
+        return False
 
 
 class AudioFile:
@@ -44,6 +52,13 @@ class AudioFile:
         self.duration_s: float = info.duration
         self.clips_at_full_scale = not info.subtype.startswith(_UNBOUNDED_SUBTYPES)
         self._channel = channel or 1
+        surplus = _surplus_bytes(path, info.extra_info)
+        if surplus > self.rate_hz:
+            log.warning(
+                "%s is longer than its header says, as after a power cut; only %.1f s are measured."
+                " `sox --ignore-length` writes a whole copy",
+                *(path, self.duration_s),
+            )
         if self.duration_s * 1000 < SHORTEST_MS:
             raise InputError(f"{path}: the file holds less than {SHORTEST_MS} ms of sound")
         if not MIN_RATE_HZ <= self.rate_hz <= MAX_RATE_HZ:
@@ -57,14 +72,16 @@ class AudioFile:
             log.warning("%s has %d channels; measuring channel 1", path, info.channels)
         if self.rate_hz < 44100:
             log.warning("%s holds nothing above %g kHz", path, self.rate_hz / 2000)
-        if _is_cut_short(path):
+        if info.subtype.startswith(_LOSSY_SUBTYPES):
+            log.warning("%s is compressed with loss, which hides any overload", path)
+        if surplus < 0:
             log.warning("%s is shorter than its header says; measuring what is there", path)
 
     def seconds(self) -> Iterator[Floats]:
         """Blocks of one second; the last may be shorter."""
         position_s = 0
         try:
-            with soundfile.SoundFile(self.path) as file:
+            with _Stream(self.path) as file:
                 while len(block := file.read(self.rate_hz, always_2d=True)):
                     samples = block[:, self._channel - 1]
                     if not np.abs(samples).max() < 1e12:
@@ -107,8 +124,10 @@ class AudioFile:
             yield last
 
 
-def _is_cut_short(path: Path) -> bool:
-    with path.open("rb") as file:
-        magic, size = struct.unpack("<4sI", file.read(8))
+def _surplus_bytes(path: Path, account: str) -> int:
+    """How much longer the file is than its header says, by libsndfile's account of it."""
+    found = re.search(r"^ *(?:RIFF|FORM|riff|Riff size) *: (\d+)", account, re.M)
     # Writers to a pipe leave the size at its largest.
-    return bool(magic == b"RIFF" and path.stat().st_size < size < 0x7FFF0000)
+    if not found or 0x7FFF0000 <= int(found[1]) <= 0xFFFFFFFF:
+        return 0
+    return path.stat().st_size - int(found[1])

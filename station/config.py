@@ -1,6 +1,7 @@
 """The station's tables of the configuration file."""
 
-from datetime import datetime
+import hashlib
+from datetime import date
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -29,7 +30,7 @@ class AudioTable(Table):
     mixer: str | None = None
     file: ConfigPath | None = None
     start: Annotated[
-        str | None, BeforeValidator(lambda v: v.isoformat() if isinstance(v, datetime) else v)
+        str | None, BeforeValidator(lambda v: v.isoformat() if isinstance(v, date) else v)
     ] = None
     speed: float = Field(1.0, ge=0)
     #: Flag every record as simulated.
@@ -53,3 +54,8 @@ class StationConfig(Table):
     mqtt: MqttTable = Field(default_factory=MqttTable)
     #: The aggregator's table. Its time zone says what a replay's `start` without an offset means.
     site: dict[str, Any] = Field(default_factory=dict)
+
+    @property
+    def digest(self) -> str:
+        """Of what the station itself uses."""
+        return hashlib.sha256(self.model_dump_json(exclude={"site"}).encode()).hexdigest()

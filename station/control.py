@@ -27,6 +27,8 @@ def _address(data_dir: Path) -> Iterator[str]:
 
 @contextmanager
 def sole_use(data_dir: Path) -> Iterator[None]:
+    if data_dir.is_file():
+        raise InputError(f"station.data_dir: {data_dir} is a file; give a folder")
     data_dir.mkdir(parents=True, exist_ok=True)
     folder = os.open(data_dir, os.O_RDONLY)
     try:

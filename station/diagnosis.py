@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from pydantic import BaseModel
 
 from noisecore import wire
 from noisecore.errors import FormatError, InputError
@@ -17,6 +18,7 @@ from noisecore.mqtt import PASSWORD_VARIABLE, Connection
 from noisecore.notes import Ping, pack_note
 from noisecore.topics import Channel
 from station import control, machine
+from station.calibration.mixer import read_mixer
 from station.calibration.response_file import read_response
 from station.calibration.sensitivity import Sensitivity
 from station.capture.live import LiveSource
@@ -42,9 +44,16 @@ class Finding:
     remedy: str = ""
 
 
+class _Running(BaseModel):
+    """What a running station says of itself."""
+
+    health: Health
+    settings: str | None = None
+    mixer: str | None = None
+
+
 def diagnose(config: StationConfig) -> Iterator[Finding]:
-    yield Finding("Config", "ok", f"station {config.station.id}")
-    checks = {"Calibration": _calibration, "Device": _device, "Clock": _clock}
+    checks = {"Config": _config, "Calibration": _calibration, "Device": _device, "Clock": _clock}
     for name, check in (checks | {"Tagger": _tagger, "Broker": _broker, "Disk": _disk}).items():
         try:
             yield from check(config)
@@ -52,28 +61,38 @@ def diagnose(config: StationConfig) -> Iterator[Finding]:
             yield Finding(name, "FAILED", str(error), "mend that, and check again")
 
 
+def _config(config: StationConfig) -> Iterator[Finding]:
+    if (running := _running(config)) and running.settings != config.digest:
+        detail = "the running station has other settings, and this check is of those"
+        yield Finding("Config", "warning", detail, "restart the station, and check again")
+    else:
+        yield Finding("Config", "ok", f"station {config.station.id}")
+
+
 def _calibration(config: StationConfig) -> Iterator[Finding]:
     if config.audio.response_file:
         read_response(config.audio.response_file)
     sensitivity = Sensitivity(config.station.data_dir, config.audio)
-    health = _running_health(config)
-    if problem := (health.alarms.get("calibration") if health else sensitivity.problem):
+    running = _running(config)
+    if problem := (running.health.alarms.get("calibration") if running else sensitivity.problem):
         yield Finding("Calibration", "warning", problem, "run `noisewatch station calibrate`")
     else:
         yield Finding("Calibration", "ok", f"full scale {sensitivity.full_scale_db:.2f} dB")
 
 
 def _device(config: StationConfig) -> Iterator[Finding]:
-    if health := _running_health(config):
-        if problem := health.alarms.get("microphone"):
+    if running := _running(config):
+        if problem := running.health.alarms.get("microphone"):
             yield Finding("Device", "FAILED", problem, _DEVICE_REMEDY)
         else:
             yield Finding("Device", "ok", "the running station has audio")
+            yield from _mixer(config, running.mixer)
         return
     source = open_source(config, SystemClock(False))
     with closing(source):
         second = _first_second(source)
         problem = source.reader.problem if isinstance(source, LiveSource) else None
+        mixer = config.audio.mixer or (source.mixer if isinstance(source, LiveSource) else None)
     if second is None:
         yield Finding("Device", "FAILED", problem or "it delivers no audio", _DEVICE_REMEDY)
         return
@@ -86,6 +105,16 @@ def _device(config: StationConfig) -> Iterator[Finding]:
     else:
         level_db = float(np.nan_to_num(record.column("LAeq")[0]))
         yield Finding("Device", "ok", f"{source.rate_hz} Hz, LAeq now {level_db:.1f} dB")
+    yield from _mixer(config, read_mixer(mixer) if mixer else None)
+
+
+def _mixer(config: StationConfig, settings: str | None) -> Iterator[Finding]:
+    if settings:
+        yield Finding("Mixer", "ok", settings)
+    elif config.audio.device:
+        detail = "no capture gain can be read, so a change of it would go unnoticed"
+        remedy = "if the device has a gain, give audio.mixer a name that `amixer -D NAME` knows"
+        yield Finding("Mixer", "warning", detail, remedy)
 
 
 def _first_second(source: Source) -> Second | None:
@@ -172,7 +201,7 @@ def _disk(config: StationConfig) -> Iterator[Finding]:
         yield Finding("Disk", status, detail, "free some space, or raise station.spool_cap_mb")
 
 
-def _running_health(config: StationConfig) -> Health | None:
+def _running(config: StationConfig) -> _Running | None:
     line = control.connect(config.station.data_dir)
     if line is None:
         return None
@@ -181,6 +210,6 @@ def _running_health(config: StationConfig) -> Health | None:
         deadline_s = time.monotonic() + _PATIENCE_S
         while line.is_open and time.monotonic() < deadline_s:
             if answers := line.receive():
-                return Health.model_validate(answers[0]["health"])
+                return _Running.model_validate(answers[0])
             time.sleep(0.05)
     raise InputError("the running station does not answer; restart it")

@@ -95,7 +95,9 @@ class Service:
         tagger = GuardedModel(config.tagger.model, patient=is_replay) if config.tagger else None
         self._recorder = Recorder(config.audio, source, self._sensitivity, tagger)
         self._spooler = Spooler(spool, int(station.spool_cap_mb * 2**20), station.batch_s)
-        self._calibrating = Calibrating(self._sensitivity, self._spooler.add_note)
+        self._calibrating = Calibrating(
+            self._sensitivity, lambda note: self._spooler.add_note(note, self._stamped_by)
+        )
         self._uplink = Uplink(spool, connection, config.mqtt.topics, station.id, station.batch_s)
         self._report = SelfReport(
             station.data_dir, source, self._recorder, self._sensitivity, spool, self._spooler
@@ -104,6 +106,8 @@ class Service:
         self._supervisor = Supervisor()
         self._stamped_by: ClockReading | None = None
         self._capture_attempts = 0
+        if change := self._sensitivity.adopt_config():
+            self._notice(change)
         self._supervisor.ready()
 
     @property
@@ -190,8 +194,7 @@ class Service:
         if self._recorder.faulty_s >= _REOPEN_AFTER_S:
             self._recorder.faulty_s = 0
             reader.reopen("the microphone was dead or stuck, and was opened again")
-        card = None if reader.alsa_card is None or reader.problem else f"hw:{reader.alsa_card}"
-        if settings := self._mixer.poll(self._config.audio.mixer or card):
+        if settings := self._mixer.poll(self._config.audio.mixer or source.mixer):
             before = self._sensitivity.problem
             self._sensitivity.see_mixer(settings)
             if self._sensitivity.problem != before:
@@ -210,7 +213,11 @@ class Service:
     def _answer_requests(self) -> None:
         for line, request in self._listener.requests():
             if "calibrate" not in request:
-                line.send(health=self._report.health().model_dump())
+                line.send(
+                    health=self._report.health().model_dump(),
+                    settings=self._config.digest,
+                    mixer=self._sensitivity.mixer_now,
+                )
                 continue
             try:
                 self._calibrating.begin(CheckRequest.model_validate(request["calibrate"]), line)
@@ -218,8 +225,9 @@ class Service:
                 line.send(error="the running station does not understand this; restart it")
 
     def _notice(self, text: str) -> None:
+        clock = self._source.read_clock() if isinstance(self._source, LiveSource) else None
         now_ms = int(time.time()) * 1000
-        self._spooler.add_note(Notice(start_ms=now_ms, end_ms=now_ms, reason=text[:1000]))
+        self._spooler.add_note(Notice(start_ms=now_ms, end_ms=now_ms, reason=text[:1000]), clock)
 
     def _topic(self, channel: Channel) -> str:
         return self._config.mqtt.topics.of(self._config.station.id, channel)

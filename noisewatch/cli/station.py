@@ -58,8 +58,8 @@ def calibrate(
             min=70,
             max=140,
             callback=finite,
-            help="The calibrator's level from its certificate. Default: 94 or 114, whichever is"
-            " nearer; 94 for a first calibration.",
+            help="The calibrator's level from its certificate. Default: the nearest of 94, 114 and"
+            " the level last given; 94 for a first calibration.",
         ),
     ] = None,
     adjust: Annotated[
@@ -93,6 +93,11 @@ def calibrate(
     say("Take off the calibrator and put the windscreen back. The result goes to the aggregator.")
     if not note.adjusted and abs(error_db or 0) > TOLERANCE_DB:
         say(f"It is over {TOLERANCE_DB} dB off. Check the fit and the gain; --adjust corrects it.")
+        say(
+            "As it stands, this check may void all data since the one before. If the calibrator"
+            " only sat loose, repeat it, and take this one back on the aggregator with"
+            " `noisewatch calibration --undo`."
+        )
         raise typer.Exit(1)
 
 

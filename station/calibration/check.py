@@ -15,7 +15,7 @@ _NOMINAL_DB = {1000.0: (94.0, 114.0), 250.0: (114.0, 124.0)}
 
 
 class CheckRequest(BaseModel):
-    #: Default: the nearest usual level.
+    #: Default: the nearest of the usual levels and that of the last good check.
     reference_db: float | None = Field(None, ge=70, le=140)
     adjust: bool = False
     author: str = Field("", max_length=200)
@@ -25,7 +25,9 @@ class CheckRequest(BaseModel):
 
 def observed(tone: Tone, sensitivity: Sensitivity) -> Calibration:
     """A calibrator that the station noticed by itself. It changes nothing."""
-    return _note(tone, _nearest_db(tone), sensitivity).model_copy(update={"automatic": True})
+    return _note(tone, _nearest_db(tone, sensitivity), sensitivity).model_copy(
+        update={"automatic": True}
+    )
 
 
 def conclude(request: CheckRequest, tone: Tone, sensitivity: Sensitivity) -> Calibration:
@@ -33,7 +35,7 @@ def conclude(request: CheckRequest, tone: Tone, sensitivity: Sensitivity) -> Cal
     if tone.overloaded:
         raise InputError("the calibrator overloads the input; lower the gain, or use 94 dB")
     is_first = sensitivity.known_db is None
-    reference_db = request.reference_db or (94.0 if is_first else _nearest_db(tone))
+    reference_db = request.reference_db or (94.0 if is_first else _nearest_db(tone, sensitivity))
     in_doubt = sensitivity.problem or abs(tone.level_db - reference_db) > _GUESSED_WITHIN_DB
     if in_doubt and not (request.reference_db or is_first):
         raise InputError(
@@ -42,9 +44,11 @@ def conclude(request: CheckRequest, tone: Tone, sensitivity: Sensitivity) -> Cal
         )
     note = _note(tone, reference_db, sensitivity)
     if request.adjust or is_first:
-        sensitivity.confirm(round(sensitivity.full_scale_db + reference_db - tone.level_db, 2))
+        sensitivity.confirm(
+            round(sensitivity.full_scale_db + reference_db - tone.level_db, 2), reference_db
+        )
     elif abs(tone.level_db - reference_db) <= TOLERANCE_DB + 1e-9:
-        sensitivity.confirm()
+        sensitivity.confirm(None, reference_db)
     return note.model_copy(
         update={
             "adjusted": request.adjust or is_first,
@@ -55,8 +59,10 @@ def conclude(request: CheckRequest, tone: Tone, sensitivity: Sensitivity) -> Cal
     )
 
 
-def _nearest_db(tone: Tone) -> float:
-    return min(_NOMINAL_DB[tone.frequency_hz], key=lambda level_db: abs(level_db - tone.level_db))
+def _nearest_db(tone: Tone, sensitivity: Sensitivity) -> float:
+    """A calibrator's certificate may give it a level beside the usual ones."""
+    known_db = filter(None, [*_NOMINAL_DB[tone.frequency_hz], sensitivity.last_reference_db])
+    return min(known_db, key=lambda level_db: abs(level_db - tone.level_db))
 
 
 def _note(tone: Tone, reference_db: float, sensitivity: Sensitivity) -> Calibration:

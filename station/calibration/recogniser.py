@@ -21,6 +21,8 @@ LOWEST_DB = 84.0
 
 # The second in which a calibrator starts or stops holds the tone for only part of the time.
 _EDGE_SHARE, _EDGE_DB = 0.5, 14.0
+# After it has stopped, the slowest of the time weightings goes on showing it.
+_HOLD_FALL_DB_S = 2.9
 _BANDS = [NOMINAL_HZ.index(frequency_hz) for frequency_hz in FREQUENCIES_HZ]
 # How many seconds may wait for a verdict, which a power cut would lose.
 _MOST_WAITING = STEADY_S + 2
@@ -57,6 +59,7 @@ class Recogniser:
         # The calibrator that is on, as last read while it was steady.
         self._on: Tone | None = None
         self._unsteady_s = 0
+        self._held_db = -np.inf
         self._ended: list[Tone] = []
 
     @property
@@ -70,11 +73,12 @@ class Recogniser:
         self.steady = self._steady_tone()
         self._unsteady_s = 0 if self.steady else self._unsteady_s + 1
         is_tonal = heard.share >= _EDGE_SHARE and heard.level_db >= self.lowest_db - _EDGE_DB
-        self._waiting.append(record)
+        self._waiting.append(self._with_decay_flagged(record))
         if self.steady:
             start_ms = self._on.start_ms if self._on else int(self._waiting[0].start_ms[0])
             self._on = replace(self.steady, start_ms=start_ms)
         if self._on and is_tonal and self._unsteady_s <= 4 * STEADY_S:
+            self._held_db = self._on.level_db + 2 * _HOLD_FALL_DB_S
             waiting, self._waiting = self._waiting, []
             return [each.with_flag(Flag.CALIBRATOR) for each in waiting]
         if self._on or not is_tonal:
@@ -93,6 +97,13 @@ class Recogniser:
         """The calibrators that have been taken off since the last call."""
         ended, self._ended = self._ended, []
         return ended
+
+    def _with_decay_flagged(self, record: Records) -> Records:
+        self._held_db -= _HOLD_FALL_DB_S
+        if self._held_db > record.column("LAFmax")[0]:
+            return record.with_flag(Flag.CALIBRATOR)
+        self._held_db = -np.inf
+        return record
 
     def _steady_tone(self) -> Tone | None:
         recent = self._recent

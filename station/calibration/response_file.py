@@ -1,22 +1,30 @@
 """A microphone's response file: lines of frequency and gain, under whatever heading."""
 
+import logging
 import re
 import unicodedata
 from pathlib import Path
+
+import numpy as np
 
 from noisecore.errors import InputError
 from noisecore.text import read_small_text
 from station.meter.equaliser import Response
 
+log = logging.getLogger(__name__)
+
 #: A correction larger than this within the measured range points to another kind of file.
 LARGEST_GAIN_DB = 20.0
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_EMPTY_GAIN = re.compile(r'[\d.," ]+?([,;\t])[" ]*\1')
+_LARGEST_AT_1_KHZ_DB = 1.0
 
 
 def read_response(path: Path) -> Response:
     """A third column, the phase, is passed over. So is a "Sens Factor": published readings of it
     differ by up to 30 dB, and only a calibrator or a stated full scale calibrates a station."""
     points: dict[float, float] = {}
+    has_phase = False
     for number, line in enumerate(read_small_text(path).split("\n"), start=1):
         cells = _cells(line)
         if not points and re.search(r"freq.*(phase|fase).*(gain|db|magn|level|spl)", line, re.I):
@@ -29,6 +37,9 @@ def read_response(path: Path) -> Response:
             if not points and not any(map(_NUMBER.fullmatch, cells[1:])):
                 continue
             raise InputError(f"{path}, line {number}: expected a frequency in Hz and a gain in dB")
+        if has_phase and len(cells) == 2 and _EMPTY_GAIN.match(line):
+            raise InputError(f"{path}, line {number}: the gain is missing; remove the line")
+        has_phase = len(cells) > 2
         frequency_hz, gain_db = (float(cell.replace(",", ".")) for cell in cells[:2])
         if frequency_hz < 0 or points.setdefault(frequency_hz, gain_db) != gain_db:
             raise InputError(f"{path}, line {number}: {cells[0]} Hz is negative or listed twice")
@@ -63,5 +74,12 @@ def _checked(path: Path, points: dict[float, float]) -> Response:
                 f"{path}: {gain_db:g} dB at {frequency_hz:g} Hz is more than {LARGEST_GAIN_DB:g} dB"
                 " from flat. The gains must be relative to 1 kHz, in the second column"
             )
+    at_1_khz_db = np.interp(1000, frequencies_hz, [points[f] for f in frequencies_hz])
+    if abs(at_1_khz_db) > _LARGEST_AT_1_KHZ_DB:
+        log.warning(
+            "%s has %+.1f dB at 1 kHz, which shifts every level unless the full scale was found"
+            " with this file in use",
+            *(path, at_1_khz_db),
+        )
     gains_db = (min(max(points[f], -LARGEST_GAIN_DB), LARGEST_GAIN_DB) for f in frequencies_hz)
     return Response(tuple(frequencies_hz), tuple(gains_db))

@@ -19,17 +19,27 @@ class _Saved(BaseModel):
     #: What the config said when this was saved. A new full scale there replaces the adjusted one.
     configured_db: float | None
     device: str | None
+    channel: int = 1
     adjusted_db: float | None = None
+    #: The calibrator's level at the last good check.
+    reference_db: float | None = None
     #: The mixer's settings to which the sensitivity belongs.
     mixer: str | None = None
+
+    @property
+    def known_db(self) -> float | None:
+        return self.configured_db if self.adjusted_db is None else self.adjusted_db
 
 
 class Sensitivity:
     def __init__(self, data_dir: Path, audio: AudioTable) -> None:
         self._path = data_dir / FILE_NAME
-        self._saved = _Saved(configured_db=audio.full_scale_db, device=audio.device)
-        self._device = audio.device
-        self._mixer_now: str | None = None
+        self._device, self._channel = audio.device, audio.channel or 1
+        self._saved = _Saved(
+            configured_db=audio.full_scale_db, device=self._device, channel=self._channel
+        )
+        self._replaced: _Saved | None = None
+        self.mixer_now: str | None = None
         self._is_unreadable = False
         try:
             saved = _Saved.model_validate_json(self._path.read_bytes())
@@ -41,13 +51,33 @@ class Sensitivity:
             return
         if saved.configured_db == audio.full_scale_db:
             self._saved = saved
-        elif saved.adjusted_db is not None:
-            log.warning("audio.full_scale_db has changed, and replaces %s dB", saved.adjusted_db)
+        else:
+            self._replaced = saved
+
+    def adopt_config(self) -> str | None:
+        """Make an edit of the full scale last, so that undoing it revives no old adjustment.
+
+        Returns what the log should say of it.
+        """
+        if not self._is_unreadable and (self._replaced or not self._path.exists()):
+            self._try_to_confirm()
+        if not self._replaced:
+            return None
+        before, after = (
+            f"{db:g} dB" if db is not None else "none"
+            for db in (self._replaced.known_db, self.known_db)
+        )
+        change = f"audio.full_scale_db has been edited: the full scale was {before}, and is {after}"
+        log.warning(change)
+        return change
 
     @property
     def known_db(self) -> float | None:
-        saved = self._saved
-        return saved.configured_db if saved.adjusted_db is None else saved.adjusted_db
+        return self._saved.known_db
+
+    @property
+    def last_reference_db(self) -> float | None:
+        return self._saved.reference_db
 
     @property
     def full_scale_db(self) -> float:
@@ -62,23 +92,29 @@ class Sensitivity:
             return "not calibrated: no audio.full_scale_db, and no `station calibrate` yet"
         if self._saved.adjusted_db is not None and self._saved.device != self._device:
             return f"the calibration was made with the device {self._saved.device!r}"
-        if self._saved.mixer and self._mixer_now not in (None, self._saved.mixer):
-            return f"the mixer gain has changed from [{self._saved.mixer}] to [{self._mixer_now}]"
+        if self._saved.adjusted_db is not None and self._saved.channel != self._channel:
+            return f"the calibration was made on channel {self._saved.channel}"
+        if self._saved.mixer and self.mixer_now not in (None, self._saved.mixer):
+            return f"the mixer gain has changed from [{self._saved.mixer}] to [{self.mixer_now}]"
         return None
 
     def see_mixer(self, settings: str) -> None:
         """The first settings ever seen are taken as those that the config's full scale is for."""
-        self._mixer_now = settings
+        self.mixer_now = settings
         if self._saved.mixer is None and not self.problem:
-            try:
-                self.confirm()
-            except OSError as error:
-                log.warning("cannot save %s: %s", self._path, error.strerror)
+            self._try_to_confirm()
 
-    def confirm(self, adjusted_db: float | None = None) -> None:
+    def _try_to_confirm(self) -> None:
+        try:
+            self.confirm()
+        except OSError as error:
+            log.warning("cannot save %s: %s", self._path, error.strerror)
+
+    def confirm(self, adjusted_db: float | None = None, reference_db: float | None = None) -> None:
         """A calibrator has shown the sensitivity, perhaps a new one, to hold as the mixer is."""
-        saved = self._saved.model_copy(update={"mixer": self._mixer_now or self._saved.mixer})
-        saved.device = self._device
+        saved = self._saved.model_copy(update={"mixer": self.mixer_now or self._saved.mixer})
+        saved.device, saved.channel = self._device, self._channel
+        saved.reference_db = reference_db or saved.reference_db
         if adjusted_db is not None:
             saved.adjusted_db = adjusted_db
         draft = self._path.with_suffix(".new")

@@ -20,6 +20,12 @@ class LiveSource:
         self._timeline = Timeline(rate_hz)
         self._framer = Framer(rate_hz)
 
+    @property
+    def mixer(self) -> str | None:
+        """That of the device's card, if it has one."""
+        card = self.reader.alsa_card
+        return None if card is None or self.reader.problem else f"hw:{card}"
+
     def read(self, timeout_s: float) -> list[Second]:
         blocks, failure = self.reader.read(timeout_s)
         seconds = self._frame([timed for block in blocks for timed in self._timeline.add(block)])

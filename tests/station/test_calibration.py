@@ -6,8 +6,11 @@ import pytest
 from noisecore.errors import InputError
 from noisecore.flags import Flag
 from noisecore.records import merge
-from station.calibration.recogniser import Recogniser
+from station.calibration import check
+from station.calibration.recogniser import Recogniser, Tone
 from station.calibration.response_file import read_response
+from station.calibration.sensitivity import Sensitivity
+from station.config import AudioTable
 from station.meter.meter import Meter
 from station.meter.screening import Screening
 from station.meter.stream import RecordStream
@@ -33,8 +36,39 @@ def recognise(sound):
 @pytest.mark.parametrize(("frequency_hz", "level_db"), [(1000, 94), (1000, 114.3), (251.2, 124)])
 def test_a_calibrator_is_flagged_from_its_first_part_second_to_its_last(frequency_hz, level_db):
     flagged, [heard] = recognise(tone(frequency_hz, level_db, 8))
-    assert flagged == list(range(2, 11))
+    assert flagged == list(range(2, 13))
     assert heard.level_db == pytest.approx(level_db, abs=0.02)
+
+
+@pytest.mark.parametrize("level_db", [94, 114])
+def test_no_time_weighting_carries_a_calibrator_into_valid_time(level_db):
+    records = measured(np.concatenate([tone(1000, level_db, 8.9), noise(50, 30)]))
+    recogniser = Recogniser()
+    out = merge(r for i in range(len(records)) for r in recogniser.add(records[i : i + 1]))
+    valid = out[~out.has(Flag.CALIBRATOR)]
+    assert valid.matrix(["LAFmax", "LASmax", "LAImax"]).max() < 50
+    # Impulse falls 2.9 dB a second, to the 47.5 dB(A) of the noise. The tone may end anywhere
+    # in a second, and so may the fall.
+    assert len(out) - len(valid) == pytest.approx(9 + (level_db - 47.5) / 2.9 + 1, abs=1.1)
+
+
+def test_an_edit_of_the_full_scale_ends_an_adjustment_and_a_channel_has_its_own(tmp_path):
+    def started(**audio):
+        sensitivity = Sensitivity(tmp_path, AudioTable(device="mic", **audio))
+        return sensitivity, sensitivity.adopt_config()
+
+    started(full_scale_db=120)[0].confirm(123)
+    assert "channel 1" in started(full_scale_db=120, channel=2)[0].problem
+    assert "was 123 dB, and is 110 dB" in started(full_scale_db=110)[1]
+    assert started(full_scale_db=120)[0].known_db == 120
+
+
+def test_a_recognised_calibrator_has_the_level_that_was_last_given(tmp_path):
+    sensitivity = Sensitivity(tmp_path, AudioTable(device="mic", full_scale_db=120))
+    heard = Tone(0, 5000, 1000.0, 93.4, overloaded=False)
+    assert check.observed(heard, sensitivity).reference_db == 94
+    check.conclude(check.CheckRequest(reference_db=93.4), heard, sensitivity)
+    assert check.observed(heard, sensitivity).reference_db == 93.4
 
 
 @pytest.mark.parametrize(
@@ -88,6 +122,7 @@ def test_a_response_is_read_however_it_was_saved(tmp_path, text):
     [
         ("hello", "three lines"),
         ("20 0\n1000 x\n9000 1", "line 2"),
+        ("20,0,5\n1000,,12.5\n9000,1,5", "line 2: the gain is missing"),
         ("20 94\n1000 94\n9000 94", "flat"),
     ],
 )
