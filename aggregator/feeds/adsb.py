@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import math
+import re
 import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -88,13 +89,17 @@ class Sightings:
         return None if feet is None else feet * _FOOT_M + _METRES_PER_HPA * (pressure_hpa - 1013.25)
 
 
+#: What a receiver writes beside its snapshots.
+_OTHER_FILES = re.compile(r"(receivers?|stats|status|outline|ranges|clients)\.|trace_")
+
+
 def read_recordings(paths: Iterable[Path], site: Site) -> Sightings:
     """Files or folders of snapshots: one a file, several in a row or a list, gzipped or not."""
     sightings = Sightings(site)
     for path in paths:
         files = [path]
         if path.is_dir():
-            files = sorted(f for f in path.rglob("*.json*") if f.stem not in ("receiver", "stats"))
+            files = sorted(f for f in path.rglob("*.json*") if not _OTHER_FILES.match(f.name))
         for file in files:
             for line, snapshot in _snapshots(file):
                 sightings.add(snapshot, f"{file}, line {line}")

@@ -19,6 +19,8 @@ def is_gtfs(path: Path) -> bool:
     if path.is_dir():
         return True
     if not zipfile.is_zipfile(path):
+        if path.suffix.lower() == ".zip" and path.is_file():
+            raise InputError(f"{path}: not a whole zip file; download the feed again")
         return False
     with zipfile.ZipFile(path) as archive:
         return not any(name.startswith("xl/") for name in archive.namelist())

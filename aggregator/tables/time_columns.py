@@ -123,8 +123,10 @@ def named_stamps(table: Table, names: str) -> StampColumns:
         day, _, time = names.partition("+")
         return StampColumns(table.find(day), table.find(time))
     column = table.find(names)
-    is_time = column_kind(table, column) == "time"
-    return StampColumns(time=column) if is_time else StampColumns(date=column)
+    if column_kind(table, column) != "time":
+        return StampColumns(date=column)
+    days = [own for own in range(len(table.names)) if column_kind(table, own) == "date"]
+    return StampColumns(days[0] if len(days) == 1 else None, column)
 
 
 def _pair(table: Table, kinds: dict[int, str]) -> StampColumns | None:

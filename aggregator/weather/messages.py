@@ -61,13 +61,18 @@ _KEYS = {
         **_keys("gust", "windgust", {"mph": "mph", "": _UNSTATED}),
         **_keys("direction", "winddir", {"": ""}),
         **_keys(
-            "rain_total", "", {"dailyrainin": "in", "drain_piezo": "in", "dailyrain": _UNSTATED}
+            "rain_total",
+            "",
+            {"dailyrainin": "in", "drain_piezo": _UNSTATED, "dailyrain": _UNSTATED},
         ),
-        **_keys("rain_rate", "", {"rainratein": "in", "rrain_piezo": "in", "rainrate": _UNSTATED}),
+        **_keys(
+            "rain_rate", "", {"rainratein": "in", "rrain_piezo": _UNSTATED, "rainrate": _UNSTATED}
+        ),
         **_keys("temperature", "temp", {"f": "F", "": _UNSTATED}),
     },
     "json": {},
 }
+_CONSOLE_KEYS = {"PASSKEY", "windspeedmph", "tempf", "dailyrainin", "rainratein"}
 #: Wind, rain and temperature, by WeeWX's `usUnits` (unchecked) or by the unit of the wind.
 _SYSTEMS = {1: ("mph", "in", "F"), 16: ("km/h", "cm", "C"), 17: ("m/s", "mm", "C")}
 
@@ -83,7 +88,9 @@ def read_message(
     observation = blank([time_ms or 0])
     for quantity, value in _values(feed, fields):
         if POSSIBLE[quantity][0] <= value <= POSSIBLE[quantity][1]:
-            observation[quantity] = value
+            # Of two rain gauges, one may be dry because it is broken.
+            held = observation[quantity] if quantity.startswith("rain") else np.nan
+            observation[quantity] = np.fmax(held, value)
     minutes = _number(fields.get("interval_minute", fields.get("interval")))
     if feed.format == "weewx" and 0 < minutes * MINUTE_MS <= HOUR_MS:
         observation["start_ms"] = observation["time_ms"] - minutes * MINUTE_MS
@@ -119,7 +126,8 @@ def _values(feed: WeatherFeed, fields: dict[str, Any]) -> Iterator[tuple[str, fl
 
 
 def _unstated_unit(feed: WeatherFeed, fields: dict[str, Any], quantity: str) -> str:
-    usual = _SYSTEMS[1] if feed.wind_unit == "mph" else ("", "mm", "C")
+    is_console = feed.format == "ecowitt" and bool(_CONSOLE_KEYS & fields.keys())
+    usual = _SYSTEMS[1] if feed.wind_unit == "mph" or is_console else ("", "mm", "C")
     stated = _SYSTEMS.get(int(np.nan_to_num(_number(fields.get("usUnits"))).clip(0, 99)))
     wind, rain, temperature = stated or (feed.wind_unit, feed.rain_unit, feed.temperature_unit)
     if quantity.endswith("m_s") and not wind:

@@ -66,7 +66,9 @@ def timetable(
     last: Annotated[datetime | None, typer.Option("--to", formats=["%Y-%m-%d"])] = None,
     name: Annotated[
         str | None,
-        typer.Option(help="A later edition under this name replaces it. Default: the file's."),
+        typer.Option(
+            help="A later edition under this name replaces it for its days. Default: the file's."
+        ),
     ] = None,
     offset_s: Annotated[
         int, typer.Option(min=-7200, max=7200, help="Seconds from the listed time to the site.")
@@ -84,6 +86,7 @@ def timetable(
     config: SiteConfigOption = None,
 ) -> None:
     """When trains or flights are due."""
+    from aggregator.feeds.edition import edition
     from aggregator.feeds.geometry import Origin
     from aggregator.feeds.gtfs import read_gtfs
     from aggregator.feeds.gtfs_files import is_gtfs
@@ -108,8 +111,7 @@ def timetable(
             raise InputError(
                 f"{path}: nothing passes the site; check its place, the dates and --within-m"
             )
-        entries = sorted(entry._replace(due_ms=entry.due_ms + 1000 * offset_s) for entry in entries)
-        span_ms = entries[0].due_ms, entries[-1].due_ms + 1
+        entries, span_ms = edition(entries, dates, found.zone, offset_s, is_gtfs=is_gtfs(path))
         with store.writing():
             replace_timetable(store, found.key, name or path.resolve().stem, span_ms, entries)
         _learn(store, found, learn)

@@ -10,6 +10,7 @@ import pytest
 from aggregator.feeds.geometry import Origin
 from aggregator.feeds.gtfs import read_gtfs
 from aggregator.feeds.passage_list import read_passages
+from aggregator.feeds.weekdays import weekdays_in
 from aggregator.site import Site
 from aggregator.store import feeds, stations
 from aggregator.store.database import Store
@@ -90,6 +91,33 @@ def test_times_of_day_repeat_on_every_date(tmp_path):
     assert due[0][1:] == ("aircraft", "AZ1")
     with pytest.raises(InputError, match="--from and --to"):
         read(None)
+
+
+@pytest.mark.parametrize(
+    ("cell", "days"),
+    [
+        *(("Mon-Fri", "12345"), ("sab, dom", "67"), ("Lunedì-Venerdì", "12345"), ("67", "67")),
+        *(("1-3-5--", "135"), ("Fri - Mon", "1567"), ("", "1234567"), ("feriale", None)),
+    ],
+)
+def test_days_of_the_week_are_read_as_timetables_write_them(cell, days):
+    assert weekdays_in(cell) == (days and set(map(int, days)))
+
+
+def test_only_what_runs_is_loaded_and_a_new_edition_replaces_its_whole_days(tmp_path):
+    def load(rows, *options):
+        (tmp_path / "t.csv").write_text(f"time,train,mode,days,status\n{rows}")
+        week = "--from", "2025-06-01", "--to", "2025-06-02", "--no-learn"
+        where = "--station", "s", "--data", tmp_path
+        cli.succeed("feed", "timetable", tmp_path / "t.csv", *where, *week, *options)
+        with Store(tmp_path) as store:
+            due = feeds.timetable(store, stations.get(store, "s").key, 0, 2**42)
+        return [((entry.due_ms - START) // 60_000, entry.name) for entry in due]
+
+    put(tmp_path, log_with(START, 60, {}))
+    rows = "10:03,R1,,Mon-Fri,\n10:13,R2,,Sun,\n10:20,B,bus,,\n10:23,R3,,,Cancelled\n"
+    assert load(rows) == [(13 - 1440, "R2"), (3, "R1")]
+    assert load("10:03,R1,,Mon,\n", "--offset-s", -120) == [(1, "R1")]
 
 
 GTFS = {

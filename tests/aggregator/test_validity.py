@@ -125,6 +125,14 @@ FEEDS = {
         {"wind_unit": "km/h"},
         lambda wind, total, rain: {"windspeed": wind * 3.6, "dailyrain": total},
     ),
+    "ecowitt  ": (
+        {},
+        lambda wind, total, rain: {
+            "windspeedmph": wind / 0.44704,
+            "dailyrainin": total,
+            "drain_piezo": 0,
+        },
+    ),
     "json": (
         {"wind_unit": "kn", "fields": {"wind": "w.avg", "rain_total": "r"}},
         lambda wind, total, rain: {"w": {"avg": wind * 3600 / 1852}, "r": total},
