@@ -20,6 +20,11 @@ def raised_subjects(store: Store, station_id: str) -> dict[str, str]:
     return dict(store.db.execute(sql, (station_id,)))
 
 
+def stations_with_alerts(store: Store) -> list[str]:
+    sql = "SELECT DISTINCT station_id FROM alerts WHERE cleared_ms IS NULL AND station_id != ?"
+    return [station_id for (station_id,) in store.db.execute(sql, (AGGREGATOR,))]
+
+
 def settle(
     store: Store,
     station_id: str,

@@ -4,6 +4,7 @@ import logging
 from calendar import monthrange
 from collections.abc import Iterator
 from datetime import date, timedelta
+from pathlib import Path
 
 from aggregator import derive
 from aggregator.config import AggregatorTable
@@ -11,7 +12,7 @@ from aggregator.indicators.levels import site_calendar
 from aggregator.store import blocks, shelf
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
-from noisecore.times import HOUR_MS
+from noisecore.times import DAY_MS, HOUR_MS
 
 logger = logging.getLogger(__name__)
 
@@ -20,22 +21,40 @@ def write_due_reports(
     store: Store, station: Station, settings: AggregatorTable, now_ms: int
 ) -> None:
     """A report is due as long as its file is absent, and is never written over."""
+    for out, language, first, last in _unwritten(
+        store, station, settings, now_ms - settings.report_wait_h * HOUR_MS
+    ):
+        # Imported only when there is work, since it brings the plotting libraries.
+        from aggregator.report.writing import write_report
+
+        out.parent.mkdir(parents=True, exist_ok=True)
+        derive.refresh(store, station)
+        try:
+            write_report(store, [station], first, last, out, language)
+        # One period's trouble must not hold back the others.
+        except Exception:
+            logger.exception("the report %s could not be written", out)
+
+
+def needed_from_ms(store: Store, station: Station, settings: AggregatorTable, now_ms: int) -> int:
+    """From when on there are records whose report is yet to be written."""
+    waiting = (
+        _unwritten(store, station, settings, now_ms + 367 * DAY_MS) if settings.reports else ()
+    )
+    # LVA goes by calendar days, which begin before the day period does.
+    firsts = (first - timedelta(days=1) for _, _, first, _ in waiting)
+    return min(map(site_calendar(station).day_start, firsts), default=now_ms)
+
+
+def _unwritten(
+    store: Store, station: Station, settings: AggregatorTable, by_ms: int
+) -> Iterator[tuple[Path, str, date, date]]:
     folder = shelf.folder_of(store.data_dir, station.id)
-    for name, first, last in _ended(store, station, now_ms - settings.report_wait_h * HOUR_MS):
+    for name, first, last in _ended(store, station, by_ms):
         for index, language in enumerate(dict.fromkeys(settings.report_languages)):
             out = folder / (f"{name}.{language}.pdf" if index else f"{name}.pdf")
-            if out.exists():
-                continue
-            # Imported only when there is work, since it brings the plotting libraries.
-            from aggregator.report.writing import write_report
-
-            folder.mkdir(parents=True, exist_ok=True)
-            derive.refresh(store, station)
-            try:
-                write_report(store, [station], first, last, out, language)
-            # One period's trouble must not hold back the others.
-            except Exception:
-                logger.exception("the report %s could not be written", out)
+            if not out.exists():
+                yield out, language, first, last
 
 
 def _ended(store: Store, station: Station, by_ms: int) -> Iterator[tuple[str, date, date]]:

@@ -6,12 +6,14 @@ from aggregator.store.feeds import TICK_MS
 from aggregator.store.log import LogEntry
 from aggregator.store.slots import SLOT_MS, mark_stale
 from aggregator.store.stations import Station
-from noisecore.times import DAY_MS
+from noisecore.times import DAY_MS, LATEST_MS
 
 
-def apply_retention(store: Store, station: Station, keep_days: int, now_ms: int) -> None:
+def apply_retention(
+    store: Store, station: Station, keep_days: int, now_ms: int, needed_from_ms: int = LATEST_MS
+) -> None:
     """What was derived from them goes too. Imports and the log stay."""
-    before_ms = (now_ms // DAY_MS - keep_days) * DAY_MS
+    before_ms = min(now_ms // DAY_MS - keep_days, needed_from_ms // DAY_MS) * DAY_MS
     with store.writing():
         deleted = store.db.execute(
             "DELETE FROM blocks WHERE station = ? AND slot < ? AND import_id IS NULL RETURNING"

@@ -15,7 +15,7 @@ from aggregator.assessment.assess import COLUMNS
 from aggregator.config import AggregatorConfig
 from aggregator.events import learning
 from aggregator.jobs import closing
-from aggregator.jobs.reports import write_due_reports
+from aggregator.jobs.reports import needed_from_ms, write_due_reports
 from aggregator.jobs.retention import apply_retention
 from aggregator.store import feeds, log, presence, stations
 from aggregator.store.database import Store
@@ -55,6 +55,10 @@ class Jobs:
             self._settle(store, station.id, found, now_ms)
 
         self._for_own_stations(store, check)
+        for station_id in ledger.stations_with_alerts(store):
+            if not self._config.aggregator.owns(station_id):
+                raised = ledger.raised_subjects(store, station_id)
+                self._settle(store, station_id, dict.fromkeys(raised), now_ms)
         is_cut_off = now_ms - self._connected_ms > 1000 * rules.silent_after_s
         own = {"broker": self._connection.problem if is_cut_off else None, "mirror": None}
         if self._config.influxdb:
@@ -88,10 +92,14 @@ class Jobs:
             )
 
     def retain(self, store: Store, now_ms: int) -> None:
-        if keep_days := self._config.aggregator.keep_days:
-            self._for_own_stations(
-                store, lambda station: apply_retention(store, station, keep_days, now_ms)
-            )
+        settings = self._config.aggregator
+
+        def apply(station: Station) -> None:
+            if settings.keep_days:
+                needed_ms = needed_from_ms(store, station, settings, now_ms)
+                apply_retention(store, station, settings.keep_days, now_ms, needed_ms)
+
+        self._for_own_stations(store, apply)
 
     def learn(self, store: Store, now_ms: int) -> None:
         """Only a site's first model comes by itself, since each changes results already given

@@ -139,7 +139,7 @@ def test_retention_deletes_only_old_live_records_and_only_when_asked(
     tmp_path, broker, keep_days, kept
 ):
     put(tmp_path, random_records(DAY - HOUR, 10))
-    with Rig(tmp_path, broker, aggregator={"keep_days": keep_days}) as rig:
+    with Rig(tmp_path, broker, aggregator={"keep_days": keep_days, "reports": False}) as rig:
         for day in (0, 30):
             rig.hear(DAY, "records", wire.pack_batch(random_records(DAY + day * 24 * HOUR, 10)))
         rig.run(DAY + 50 * 24 * HOUR)
@@ -168,14 +168,25 @@ def test_the_running_aggregator_raises_alerts_by_itself(tmp_path, broker):
     }
 
 
+def test_retention_waits_for_the_reports_of_the_month_and_the_year(tmp_path, broker):
+    with Rig(tmp_path, broker, aggregator={"keep_days": 31}) as rig:
+        rig.hear(DAY, "records", wire.pack_batch(random_records(DAY, 10)))
+        (folder := tmp_path / "reports" / "s").mkdir(parents=True)
+        for name, kept in (("other", 10), ("2025-03", 10), ("2025", 0)):
+            (folder / f"{name}.pdf").touch()
+            rig.run(DAY + 400 * 24 * HOUR)
+            assert len(stored(tmp_path)) == kept
+
+
 def test_a_station_that_has_left_the_share_gets_no_jobs_and_no_alerts(tmp_path, broker):
     with Rig(tmp_path, broker) as rig:
         rig.hear(DAY, "records", wire.pack_batch(random_records(DAY, 10)))
-    later_ms = DAY + 60 * 24 * HOUR
-    with Rig(tmp_path, broker, aggregator={"except_stations": ["s"], "keep_days": 31}) as rig:
-        assert rig.run(later_ms) == []
+        assert rig.run(DAY + HOUR) == ["silent raised"]
+    later_ms, retention = DAY + 60 * 24 * HOUR, {"keep_days": 31, "reports": False}
+    with Rig(tmp_path, broker, aggregator={"except_stations": ["s"], **retention}) as rig:
+        assert rig.run(later_ms) == ["silent cleared"]
         assert len(stored(tmp_path)) == 10
-    with Rig(tmp_path, broker, aggregator={"stations": ["s"], "keep_days": 31}) as rig:
+    with Rig(tmp_path, broker, aggregator={"stations": ["s"], **retention}) as rig:
         assert rig.run(later_ms) == ["silent raised"]
         assert len(stored(tmp_path)) == 0
 
