@@ -79,7 +79,8 @@ class Inputs:
 def gather(store: Store, station: Station, slots: range) -> Inputs:
     margin = reach_slots(store, station)
     span_ms = (slots.start - margin) * SLOT_MS, (slots.stop + margin) * SLOT_MS
-    stored = blocks.read(store, station.key, *span_ms)
+    # Or one bad block would keep all later slots from being derived.
+    stored = blocks.read(store, station.key, *span_ms, skip_damaged=True)
     records = measured(stored)
     validity, context = judge(store, station, records), context_of(store, station, *span_ms)
     return Inputs(slots, span_ms, stored, records, validity, context, station.site.events)

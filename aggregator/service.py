@@ -17,6 +17,7 @@ from aggregator.ingest import Ingest
 from aggregator.pacing import Pace
 from aggregator.store import slots, stations
 from aggregator.store.database import Store
+from aggregator.store.stations import Station
 from noisecore import wire
 from noisecore.mqtt import Connection, Message
 from noisecore.systemd import Supervisor
@@ -42,13 +43,7 @@ def run(
     with ExitStack() as stack:
         store = stack.enter_context(Store(config.aggregator.data_dir, create=True, wait_s=5))
         for station in stations.every(store):
-            zone = stations.ensure(store, station.id, site=config.site_of(station.id)).zone
-            if (site := config.site_of(station.id)) and site.adsb and not site.is_placed:
-                log.error("%s: adsb is not read without latitude and longitude", station.id)
-            if zone != station.zone or config.default_zone not in (None, zone.key):
-                log.warning(
-                    "%s is in %s; only [sites.%s] changes that", station.id, zone, station.id
-                )
+            _apply_settings(store, station, config)
         if config.aggregator.embedded_broker:
             from aggregator.broker import embedded_broker
 
@@ -66,6 +61,17 @@ def run(
         on_ready()
         while not stop.is_set():
             service.step()
+
+
+def _apply_settings(store: Store, station: Station, config: AggregatorConfig) -> None:
+    site = config.site_of(station.id)
+    now = stations.ensure(store, station.id, site=site)
+    if site and site.adsb and not site.is_placed:
+        log.error("%s: adsb is not read without latitude and longitude", station.id)
+    if now.zone != station.zone or config.default_zone not in (None, now.zone.key):
+        log.warning("%s is in %s; only [sites.%s] changes that", station.id, now.zone, station.id)
+    if changed := [name for name, value in now.site if value != getattr(station.site, name)]:
+        log.warning("%s: the configuration changes its stored %s", station.id, ", ".join(changed))
 
 
 def _is_own(config: AggregatorConfig, topic: str) -> bool:
@@ -169,7 +175,9 @@ class _Service:
             return
         before_cpu_s = time.thread_time()
         while self._to_derive and time.monotonic() < now_s + _DERIVE_SLICE_S:
-            station = stations.by_key(self._store, self._to_derive.popleft())
+            # It may have been moved away since it joined the queue.
+            if not (station := stations.find_by_key(self._store, self._to_derive.popleft())):
+                continue
             try:
                 derive.refresh_some(self._store, station)
             except sqlite3.OperationalError:

@@ -125,6 +125,6 @@ def find_limit(name: str, custom: Mapping[str, Limit] | None = None) -> Limit:
     for limit in known.values():
         if limit.name.lower() in (wanted, f"class-{wanted}"):
             return limit
-    raise InputError(
-        f"no limit {name!r}; {suggestion(name, known)[:80]} `noisewatch limits` lists them"
-    )
+    hint = suggestion(name, known)
+    hint = f"{hint} " if hint.endswith("?") else ""
+    raise InputError(f"no limit {name!r}; {hint}`noisewatch limits` lists them")

@@ -65,7 +65,7 @@ class EventQuery:
 
 
 def event_rows(store: Store, station: Station, query: EventQuery) -> Iterator[dict[str, Any]]:
-    span_ms = query.start_ms or 0, query.end_ms or LATEST_MS
+    span_ms = query.start_ms or 0, LATEST_MS if query.end_ms is None else query.end_ms
     for events, remarks in stored.chunks(store, station.key, *span_ms):
         for event in events[query.accepts(events)]:
             yield event_row(station, event, remarks.get(int(event["peak_ms"]), {}))
@@ -81,7 +81,7 @@ def first_rows(
         order
     ]
     for events, remarks in stored.chunks(
-        store, station.key, query.start_ms or 0, query.end_ms or LATEST_MS
+        store, station.key, query.start_ms or 0, LATEST_MS if query.end_ms is None else query.end_ms
     ):
         kept = np.concatenate([kept, accepted := events[query.accepts(events)]])
         kept, count = (

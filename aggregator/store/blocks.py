@@ -1,6 +1,7 @@
 """Raw records in the store. They are added and repacked, and never changed."""
 
 import hashlib
+import logging
 from collections import defaultdict
 
 from aggregator.store import seals
@@ -12,17 +13,22 @@ from noisecore.errors import FormatError
 from noisecore.records import MAX_DURATION_MS, Records
 from noisecore.times import to_text
 
+log = logging.getLogger(__name__)
+
 _LOOK_BACK_SLOTS = MAX_DURATION_MS // SLOT_MS
 _IN_RANGE = "station = ? AND slot >= ? AND slot < ? AND start_ms < ? AND end_ms > ?"
 
 
-def read(store: Store, station: int, start_ms: int, end_ms: int) -> Records:
+def read(
+    store: Store, station: int, start_ms: int, end_ms: int, *, skip_damaged: bool = False
+) -> Records:
     """The records that reach into [start_ms, end_ms), uncut."""
     rows = store.db.execute(
         f"SELECT start_ms, data FROM blocks WHERE {_IN_RANGE} ORDER BY slot, start_ms",
         _range(station, start_ms, end_ms),
     )
-    return overlay(_decode(*row) for row in rows.fetchall()).overlapping(start_ms, end_ms)
+    decode = _decode_or_skip if skip_damaged else _decode
+    return overlay(decode(*row) for row in rows.fetchall()).overlapping(start_ms, end_ms)
 
 
 def of_slot(store: Store, station: int, slot: int) -> Records:
@@ -115,3 +121,11 @@ def _decode(start_ms: int, data: bytes) -> Records:
         raise FormatError(
             f"the stored records from {to_text(start_ms)} are unreadable: {error}; restore a backup"
         ) from error
+
+
+def _decode_or_skip(start_ms: int, data: bytes) -> Records:
+    try:
+        return _decode(start_ms, data)
+    except FormatError as error:
+        log.warning("%s. Until then they count as missing", error)
+        return Records.empty()

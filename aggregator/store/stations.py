@@ -37,6 +37,10 @@ def by_key(store: Store, key: int) -> Station:
     return _select(store, "WHERE id = ?", key)[0]
 
 
+def find_by_key(store: Store, key: int) -> Station | None:
+    return next(iter(_select(store, "WHERE id = ?", key)), None)
+
+
 def find(store: Store, station_id: str) -> Station | None:
     return next(iter(_select(store, "WHERE name = ?", station_id)), None)
 

@@ -1,6 +1,7 @@
 """The web application, and the thread that serves it."""
 
 import logging
+import re
 import socket
 import sqlite3
 import threading
@@ -46,7 +47,7 @@ def _explain(_request: Request, error: Exception) -> JSONResponse:
         problem = error.errors()[0]
         return JSONResponse({"detail": f"{problem['loc'][-1]!a}: {problem['msg']}"}, 422)
     status = 400 if isinstance(error, InputError | UnicodeError) else 503
-    return JSONResponse({"detail": str(error).replace("--", "")}, status)
+    return JSONResponse({"detail": re.sub(r"(`[^`]*`)|--(?=\w)", r"\1", str(error))}, status)
 
 
 @contextmanager

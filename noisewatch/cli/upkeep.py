@@ -142,10 +142,16 @@ def transfer(
     config: SiteConfigOption = None,
 ) -> None:
     """Move a station, with its records, log and settings, to another data folder."""
+    from aggregator.mirror.handover import hand_over
+    from aggregator.store import stations
     from aggregator.store import transfer as moving
     from aggregator.store.database import Store
     from noisewatch.cli.opening import settings_of
 
-    with Store(settings_of(data, config)[0]) as source, Store(to, create=True) as target:
-        moving.transfer(source, target, station)
+    with Store(settings_of(data, config)[0]) as source:
+        stations.get(source, station)
+        with Store(to, create=True) as target:
+            moving.transfer(
+                source, target, station, lambda: hand_over(source.data_dir, to, station)
+            )
     say(f"Moved {station} to {to}.")

@@ -113,3 +113,28 @@ def test_a_batch_that_met_a_locked_store_is_confirmed_without_being_sent_again(b
             assert not client.heard("receipts")
         wait_for(lambda: client.heard("receipts"))
     assert len(stored(tmp_path)) == 1
+
+
+def test_a_station_takes_along_what_its_mirror_had_sent(tmp_path):
+    a, b = tmp_path / "a", tmp_path / "b"
+    put(a, log_records(START_MS, np.full(120, 55.0)))
+    with Store(b, create=True) as store:
+        stations.ensure(store, "s")
+    with Influx(tmp_path) as influx:
+        influx.fill(a)
+        cli.succeed("transfer", "--data", a, "--station", "s", "--to", b)
+        span = "--from", "2025-06-02T10:00", "--to", "2025-06-02T10:01", "--reason", "test"
+        cli.succeed("mask", "--data", b, "--station", "s", *span)
+        influx.fill(b)
+        assert len(influx.rows("SELECT LAeq FROM minutes")) == 1
+
+
+def test_a_damaged_block_is_not_moved_and_spoils_no_other(tmp_path):
+    put(tmp_path, log_records(START_MS, np.full(1800, 55.0)))
+    with Store(tmp_path) as store:
+        store.db.execute("UPDATE blocks SET data = zeroblob(99) WHERE start_ms = ?", (START_MS,))
+    where = "--data", tmp_path, "--station", "s"
+    assert "damaged" in cli.refusal("transfer", *where, "--to", tmp_path / "b")
+    assert "count as missing" in cli.succeed("rebuild", *where).stderr
+    assert cli.rows("levels", *where, "--by", "total")[0]["seconds"] == 900
+    assert cli.run("verify", *where).returncode == 1

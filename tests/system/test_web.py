@@ -43,6 +43,11 @@ def served(tmp_path_factory):
         yield folder, port
 
 
+@pytest.mark.parametrize("edge", ["from=2030-01-01", "to=2020-01-01"])
+def test_an_open_range_beyond_the_data_has_no_events(served, edge):
+    assert ask(served[1], f"{STATION}/events?{edge}") == (200, "[]")
+
+
 @pytest.mark.parametrize(
     ("path", "command"),
     [
