@@ -26,6 +26,8 @@ from noisecore.times import LATEST_MS
 
 _SLOTS_AT_ONCE = 96
 _WORKERS = 2
+# Where records are as narrow as this, twice the slots fit in memory, with less overhead.
+_NARROW_BYTES_A_SLOT = 4096
 # Short enough that a transaction never holds up ingest for long.
 _TRANSACTION_S = 0.4
 
@@ -55,7 +57,7 @@ def refresh(
 def refresh_some(store: Store, station: Station) -> int:
     """Derive the earliest run of stale slots, up to a day of them, and say how many."""
     with store.writing():
-        stale, inputs = _take(store, station)
+        stale, inputs = _take(store, station, _SLOTS_AT_ONCE)
         if inputs:
             _write(store, station, _derive(inputs))
     return stale
@@ -67,7 +69,7 @@ def _refresh_in_threads(store: Store, station: Station) -> int:
     running: deque[Future[_Results]] = deque()
     with store.writing(), ThreadPoolExecutor(_WORKERS) as pool:
         while not done or time.monotonic() < end_s:
-            stale, inputs = _take(store, station)
+            stale, inputs = _take(store, station, _slots_at_once(store, station))
             if not inputs:
                 break
             done += stale
@@ -79,8 +81,18 @@ def _refresh_in_threads(store: Store, station: Station) -> int:
     return done
 
 
-def _take(store: Store, station: Station) -> tuple[int, Inputs | None]:
-    stale = slots.take_stale(store, station.key, _SLOTS_AT_ONCE)
+def _slots_at_once(store: Store, station: Station) -> int:
+    most = 2 * _SLOTS_AT_ONCE
+    size_bytes = store.value(
+        "SELECT total(length(data)) FROM blocks WHERE station = ?1 AND slot IN"
+        " (SELECT slot FROM stale WHERE station = ?1 ORDER BY slot LIMIT ?2)",
+        (station.key, most),
+    )
+    return most if size_bytes < most * _NARROW_BYTES_A_SLOT else _SLOTS_AT_ONCE
+
+
+def _take(store: Store, station: Station, most: int) -> tuple[int, Inputs | None]:
+    stale = slots.take_stale(store, station.key, most)
     if not stale:
         return 0, None
     # Whoever derives, it is by the settings in the store.

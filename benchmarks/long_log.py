@@ -25,18 +25,24 @@ def write_log(path: Path, days: int) -> None:
         file.writelines(day.replace("@", str(date(2025, 1, 1) + timedelta(n))) for n in range(days))
 
 
+def one_run(log: Path) -> tuple[float, str]:
+    with TemporaryDirectory(dir=log.parent) as data:
+        where = "--data", data, "--station", "log"
+        pandas = cost_of(sys.executable, "-c", _PANDAS, log)
+        stored = cost_of(NOISEWATCH, "import", log, *where, "--timezone", "UTC")
+        daily = cost_of(NOISEWATCH, "levels", *where, "--by", "day")
+    ratio = (stored.wall_s + daily.wall_s) / pandas.wall_s
+    return ratio, f"pandas {pandas}; import {stored}; levels {daily}; ratio {ratio:.1f}"
+
+
 def main() -> None:
     for days in map(int, sys.argv[1:] or (30, 365)):
         with TemporaryDirectory() as folder:
             log = Path(folder) / "log.csv"
             writer = "import sys, pathlib, benchmarks.long_log as b; b.write_log"
             cost_of(sys.executable, "-c", f"{writer}(pathlib.Path(sys.argv[1]), {days})", log)
-            where = "--data", Path(folder) / "data", "--station", "log"
-            pandas = cost_of(sys.executable, "-c", _PANDAS, log)
-            stored = cost_of(NOISEWATCH, "import", log, *where, "--timezone", "UTC")
-            daily = cost_of(NOISEWATCH, "levels", *where, "--by", "day")
-        ratio = (stored.wall_s + daily.wall_s) / pandas.wall_s
-        print(f"{days} days: pandas {pandas}; import {stored}; levels {daily}; ratio {ratio:.1f}")
+            runs = sorted(one_run(log) for _ in range(5 if days < 100 else 1))
+        print(f"{days} days, the median of {len(runs)}: {runs[len(runs) // 2][1]}")
 
 
 if __name__ == "__main__":
