@@ -14,7 +14,7 @@ from station.meter.fused_kernel import FusedKernel
 from station.meter.meter import Meter
 from station.meter.scipy_kernel import ScipyKernel
 
-RATE_HZ = 48000
+RATE_HZ, ROUNDS = 48000, 9
 
 
 def plain_bands() -> Callable:
@@ -30,34 +30,36 @@ def plain_bands() -> Callable:
             squares = filtered * filtered
             weighted, fast[n] = signal.lfilter([1 - kept], [1, -kept], squares, zi=fast[n])
             levels.append((squares.mean(), weighted.min()))
-        return 10 * np.log10(levels)
+        return 10 * np.log10(np.maximum(levels, 1e-30))
 
     return measure
 
 
-def times_real_time(measure: Callable, samples, seconds: int) -> float:
-    """The median of five runs, in processor time."""
-    spent_s = []
-    for _ in range(5):
-        began_s = time.thread_time()
-        for _ in range(seconds):
-            measure(samples)
-        spent_s.append(time.thread_time() - began_s)
-    return seconds / float(np.median(spent_s))
+def times_real_time(measure: Callable, samples) -> float:
+    """In processor time, over a fifth of a second of it."""
+    began_s, seconds = time.thread_time(), 0
+    while (spent_s := time.thread_time() - began_s) < 0.2:
+        measure(samples)
+        seconds += 1
+    return seconds / spent_s
 
 
 def main() -> None:
     noise = np.random.default_rng(0).normal(0, 0.05, RATE_HZ)
-    baseline = times_real_time(plain_bands(), noise, 10)
-    print(f"Plain SciPy bands: {baseline:.0f} times real time")
     meters = {"SciPy path": Meter(RATE_HZ, 120, kernel=ScipyKernel)}
     for loops in filter(None, (native.compiled(allow_wide=wide) for wide in (False, True))):
         meters[loops.name] = Meter(RATE_HZ, 120, kernel=partial(FusedKernel, loops=loops))
     meters["with a response file"] = Meter(RATE_HZ, 120, Response((20, 1000, 20000), (-1, 0, 2)))
-    for name, meter in meters.items():
-        meter.measure(noise)
-        loud, silent = (times_real_time(meter.measure, own, 40) for own in (noise, 0 * noise))
-        print(f"{name}: {loud:.0f} ({loud / baseline:.1f} x the baseline), on silence {silent:.0f}")
+    paths = {"Plain SciPy bands": plain_bands()} | {n: m.measure for n, m in meters.items()}
+    # In turn, so that a slow spell of a shared machine hits all alike.
+    rounds = [
+        [[times_real_time(path, own) for own in (noise, 0 * noise)] for path in paths.values()]
+        for _ in range(ROUNDS)
+    ]
+    medians = np.median(rounds, axis=0)
+    for name, (loud, silent) in zip(paths, medians, strict=True):
+        ratio = loud / medians[0, 0]
+        print(f"{name}: {loud:.0f} times real time ({ratio:.1f} x), on silence {silent:.0f}")
 
 
 if __name__ == "__main__":
