@@ -1,5 +1,6 @@
 """Lines of text cut into columns of cells."""
 
+import re
 from collections.abc import Sequence
 
 import polars as pl
@@ -8,6 +9,7 @@ from aggregator.tables.layout import SPACES, split_line
 from aggregator.tables.text_file import Piece
 
 NUMBER, TOO_LONG = "number", "too long"
+_MOST_BREAKS = 10
 
 
 def cut_cells(piece: Piece, separator: str, count: int, columns: Sequence[int]) -> pl.DataFrame:
@@ -15,13 +17,25 @@ def cut_cells(piece: Piece, separator: str, count: int, columns: Sequence[int]) 
     is `TOO_LONG`, with more than `count` cells."""
     text = piece.text
     if '"' in text or separator == SPACES:
-        text = "\n".join("\x1f".join(split_line(line, separator)) for line in text.split("\n"))
+        lines = _whole_rows(text, separator)
+        text = "\n".join("\x1f".join(split_line(line, separator)) for line in lines)
         separator = "\x1f"
     fields = _regular(text, separator, count)
     if fields is None:
         fields = _ragged(text, separator, count)
     cells = (pl.col(str(column)).str.strip_chars().fill_null("") for column in columns)
     return fields.select(pl.col(NUMBER) + piece.first_line, TOO_LONG, *cells).collect()
+
+
+def _whole_rows(text: str, separator: str) -> list[str]:
+    """A quoted remark may run over several lines. Blank ones keep the later rows' numbers."""
+    lines = text.split("\n")
+    if not any(line.count('"') % 2 for line in lines):
+        return lines
+    edge, part = f"[^\n{re.escape(separator)}]", r'(?:[^"\n]|"")*+'
+    quoted = rf'(?<!{edge})"{part}(?:\n{part}){{0,{_MOST_BREAKS}}}"(?!{edge})'
+    rows = re.sub(quoted, lambda cell: cell[0].replace("\n", "\x1e"), text).split("\n")
+    return [line for row in rows for line in (row.replace("\x1e", " "), *[""] * row.count("\x1e"))]
 
 
 def _regular(text: str, separator: str, count: int) -> pl.LazyFrame | None:

@@ -37,7 +37,12 @@ def read_response(path: Path) -> Response:
             if not points and not any(map(_NUMBER.fullmatch, cells[1:])):
                 continue
             raise InputError(f"{path}, line {number}: expected a frequency in Hz and a gain in dB")
-        if has_phase and len(cells) == 2 and _EMPTY_GAIN.match(line):
+        # Two tabs may only line up the columns.
+        if (
+            (empty := _EMPTY_GAIN.match(line))
+            and len(cells) == 2
+            and (has_phase or empty[1] != "\t")
+        ):
             raise InputError(f"{path}, line {number}: the gain is missing; remove the line")
         has_phase = len(cells) > 2
         frequency_hz, gain_db = (float(cell.replace(",", ".")) for cell in cells[:2])

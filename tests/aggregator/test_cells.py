@@ -16,3 +16,12 @@ def test_regular_and_ragged_lines_are_cut_as_plain_splitting_cuts_them(rows):
     assert frame.rows() == [
         (number, bool(row[3]), row[0], row[2]) for number, row in enumerate(padded, 7) if any(row)
     ]
+
+
+def test_a_quoted_line_break_stays_in_its_cell_and_a_stray_quote_joins_nothing():
+    text = 'a;"dog\n""loud""";1\nb;1/2" mic;2\nc;1/2" mic;3'
+    assert cut_cells(Piece(1, text, 0), ";", 3, [1, 2]).rows() == [
+        (1, False, 'dog "loud"', "1"),
+        (3, False, '1/2" mic', "2"),
+        (4, False, '1/2" mic', "3"),
+    ]
