@@ -18,6 +18,7 @@ from noisecore.times import DAY_MS, HOUR_MS, MINUTE_MS, to_text
 _FEWEST_ROWS = 3
 _ELAPSED = r"\b(elapsed|relative|offset|trascorso|écoulé|transcurrido)\b"
 _TIME = rf"{_ELAPSED}|^(time|t|tempo|temps|tiempo|zeit|seconds|secs?|ms)\b"
+_UNIT = r"\b(s|secs?|seconds|ms|msec|milliseconds|min|minutes)\b"
 _INDEX = r"^(|no|nr|n|index|sample|record|address|number)$"
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,5}):(\d\d(?:[.,]\d+)?)")
 _UNITS_MS = {"ms": 1, "msec": 1, "milliseconds": 1, "min": MINUTE_MS, "minutes": MINUTE_MS}
@@ -84,7 +85,15 @@ def _find_rows(lines: Sequence[str], separator: str) -> _Rows | None:
         pairs = zip(names, words, strict=True)
         return rows if all(meaning(name) or re.match(_INDEX, own) for name, own in pairs) else None
     times_ms = [_elapsed_ms(rows, cells) for cells in rows.first[:_FEWEST_ROWS]]
-    return None if None in times_ms else rows
+    return None if None in times_ms or _may_be_clock(rows, words[elapsed]) else rows
+
+
+def _may_be_clock(rows: _Rows, name: str) -> bool:
+    """Under a mere `Time`, 10.05, 100500 and 0.42 are times of day rather than seconds."""
+    if re.search(rf"{_ELAPSED}|{_UNIT}", name) or ":" in rows.first[0][rows.elapsed or 0]:
+        return False
+    first_ms, second_ms = _first_times_ms(rows)
+    return second_ms < 2 * first_ms or second_ms - first_ms <= 10
 
 
 def _is_row(cells: Sequence[str]) -> bool:

@@ -19,6 +19,7 @@ from noisecore.flags import Flag
 
 RECORD_COLUMNS = (*BROADBAND, "LAF", *BAND_LEQ, *BAND_FMIN)
 _VALUE = r"^(values?|valore?|valeur|(mess)?wert|waarde|reading|column \d+)$"
+_QUANTITY = r"^(metric|param\w*|quantity|variable|indicator\w*|pollutant|grandezza|magnitud)\b"
 _LEVEL_CELL = re.compile(r"[-+]?[\d.,]+ ?(db.{0,4})?", re.I)
 # No share, count or time of an interval is as large as this.
 _LARGEST_MARKER = 1e7
@@ -100,10 +101,15 @@ def _candidates(
 def _level_names(table: Table) -> dict[int, str]:
     """Where no column names a level, one that is only called a value may be it."""
     names = dict(enumerate(table.names))
-    if table.matching(r"^(lon|long|lng|longitude)$"):
+    if table.matching(r"\b(lon|long|lng|longitud\w*)\b"):
         names = {column: name for column, name in names.items() if name != "LAT"}
     units = [cell for c in table.matching(r"^(unit[àé]?|einheit)$") for cell in table.sample(c)]
     if any(map(meaning, names.values())) or (units and "db" not in units[0].lower()):
+        return names
+    quantities = {cell for column in table.matching(_QUANTITY) for cell in table.sample(column)}
+    if quantities and "LAeq" not in (
+        what.quantity for what in filter(None, map(meaning, quantities))
+    ):
         return names
     return dict.fromkeys(table.matching(_VALUE), "level")
 

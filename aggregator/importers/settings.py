@@ -17,6 +17,12 @@ _ZONE_WORD = r"\btime ?zone\b"
 _DATE_WORD = r"\b(?:date|data|datum|fecha)\b"
 _CLOCK = r"(?<!\d)(?<!\d:)\d\d?:\d\d?(?::\d\d?(?:[.:]\d{1,6}(?!\d))?)?(?: ?[ap]m\b)?"
 _OFFSET = r"(?: ?(?:utc|gmt)?[-+]\d\d:?\d\d(?![\d:])| ?(?:z|utc)\b)?"
+# Dates and times of something other than this log, or by another clock.
+_UNRELATED = re.compile(
+    r"calib|\bcal\b|print|exported|export (date|time)|service|\((utc|gmt)\)"
+    r"|(survey|project|campaign|period|day|night) start",
+    re.I,
+)
 _INTERVAL = r"(?:interval\w*|step|periods?(?: length)?|sampl\w+ ?(?:rate|time))\W+(\d[\w:. ]*)"
 
 
@@ -28,9 +34,8 @@ def stated_interval_ms(lines: Sequence[str]) -> int:
 
 def stated_date(lines: Sequence[str], order: DateOrder | None, label: str = START) -> date | None:
     """That of the start or the end, or else the one that is just called the date."""
-    undated = [line for line in lines if not re.search(r"calib|\bcal\b|print|export", line, re.I)]
     for words in (label, _DATE_WORD):
-        if spelled := _after(undated, words, DATE_PATTERN):
+        if spelled := _after(lines, words, DATE_PATTERN, _CLOCK):
             orders = [order] if order else possible_orders([spelled])
             return parse_date(spelled, orders[0]) if len(orders) == 1 else None
     return None
@@ -38,7 +43,7 @@ def stated_date(lines: Sequence[str], order: DateOrder | None, label: str = STAR
 
 def stated_time(lines: Sequence[str], label: str = START) -> time | None:
     """The time of day of the start or the end, with its offset if it has one."""
-    spelled = _after(lines, label, _CLOCK + _OFFSET)
+    spelled = _after(lines, label, _CLOCK + _OFFSET, rf"(?:{DATE_PATTERN})t?")
     found = parse_stamps(pl.Series([spelled or ""]), DateOrder.YMD)
     time_ms, offset_ms = found.time_ms[0], found.offset_ms[0]
     if not 0 <= time_ms < DAY_MS:
@@ -57,14 +62,18 @@ def stated_instant_ms(lines: Sequence[str], options: TimeOptions, label: str = S
 
 def says_utc(lines: Sequence[str]) -> bool:
     """`UTC+00:00` does not count, since a meter that was never told its zone says that."""
-    return _after(lines, _ZONE_WORD, r"utc(?! ?[-+])") is not None
+    return any(re.search(rf"{_ZONE_WORD}\W*utc\W*$", line, re.I) for line in lines)
 
 
 def stated_offset(lines: Sequence[str]) -> timezone | None:
-    zone = _after(lines, _ZONE_WORD, r"(?:utc|gmt ?[-+]).*")
-    return named_offset(zone) if zone else None
+    found = (
+        re.search(rf"{_ZONE_WORD}.*?((?:utc|gmt) ?[-+\u2212].*)", line, re.I) for line in lines
+    )
+    return next((named_offset(match[1]) for match in found if match), None)
 
 
-def _after(lines: Sequence[str], label: str, value: str) -> str | None:
-    found = (re.search(rf"{label}.*?({value})", line.lower()) for line in lines)
+def _after(lines: Sequence[str], label: str, value: str, between: str) -> str | None:
+    """The value that follows the label closely: a few words and `between` may stand before it."""
+    pattern = rf"{label}(?:[\W_]+[^\W\d_]+){{0,3}}?[\W_]*?(?:{between}\W*?)?({value})"
+    found = (re.search(pattern, line.lower()) for line in lines if not _UNRELATED.search(line))
     return next((match[1] for match in found if match), None)

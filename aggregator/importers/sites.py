@@ -20,6 +20,8 @@ _SITE = (
     rf"|^((id|cod\w*|nom\w*|name|meas\w+|monitoring|noise) )?({_PLACE}|point|position)$"
     r"|^(id|c[oó]digo|codice)$"
 )
+_STATES = {"ok", "on", "off", "warn", "warning", "error", "true", "false", "yes", "no"}
+_MOST_HEIGHTS = 4
 # A column with more values than this counts rows.
 _MOST_SITES = 5000
 _SITES_LISTED = 8
@@ -27,7 +29,11 @@ _SITES_LISTED = 8
 
 def site_columns(table: Table, times: Sequence[int], taken: Collection[int]) -> list[int]:
     """Those that are named so, and those that tell apart the rows of one time."""
-    named = table.matching(_SITE)
+    named = [
+        column
+        for column in table.matching(_SITE)
+        if not _STATES & {cell.lower() for cell in table.sample(column)}
+    ]
     stamps = table.sample_rows(times)
     repeats = len(set(stamps)) <= 0.6 * len(stamps)
     return [
@@ -35,8 +41,14 @@ def site_columns(table: Table, times: Sequence[int], taken: Collection[int]) -> 
         for column in range(len(table.names))
         if column not in (*times, *taken)
         and (column in named or (repeats and _tells_apart(table, times, column)))
-        and not any(re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", cell) for cell in table.sample(column))
+        and not _is_measured(table.sample(column))
     ]
+
+
+def _is_measured(cells: Sequence[str]) -> bool:
+    """A few values with decimals may be heights."""
+    has_decimals = any(re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", cell) for cell in cells)
+    return has_decimals and len(set(cells)) > _MOST_HEIGHTS
 
 
 def _tells_apart(table: Table, times: Sequence[int], column: int) -> bool:

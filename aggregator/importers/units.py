@@ -32,7 +32,7 @@ def cell_weightings(table: Table) -> dict[int, CellWeighting]:
     own, apart = {}, {}
     for column, name in enumerate(table.names):
         cell = next(iter(table.sample(column)), "")
-        if found := re.search(_LETTER, cell):
+        if (found := re.search(_LETTER, cell)) and not re.search("peak.*weight", name, re.I):
             weighting = CellWeighting(column, found[1].lower())
             if _UNIT.fullmatch(cell) or re.search(WEIGHTING_LABEL, name, re.I):
                 apart[column - 1] = weighting

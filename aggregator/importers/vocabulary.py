@@ -56,7 +56,7 @@ _WEIGHTING = re.compile(
     r"db ?[-(]? ?([acz])\b|\(([acz])[,)]|\b([acz])[- ]weight|(?<![\w/])([acz])$"
     r"|^([acz])(?: db)?$|^([acz]) db\b|^\(?(lin)(?:ear)?\)?(?: db)?$|db ?\(?(lin)\b|\b(lin)-weight"
 )
-_WEIGHTING_SETTING = re.compile(rf"\W*(?:{WEIGHTING_LABEL}|unit)\s*[\t:;,=\"](.*)")
+_WEIGHTING_SETTING = re.compile(rf"\W*(?:{WEIGHTING_LABEL}|unit(?=\W+db))\s*[\t:;,=\"](.*)")
 _SPEED = re.compile(r"\b(fast|slow|impulse)\b")
 _SPAN = re.compile(r"(?<![\d.])\d+(?:\.\d+)? ?(?:ms|s|sec|m|min|mn|h|hr|\"|')(?![a-z])")
 _FREQUENCY = re.compile(r"(?<![\d/])(\d+(?:\.\d+)?) ?(k(?![a-gi-z]))? ?(\d+(?=\b))? ?(hz)?")

@@ -17,7 +17,7 @@ def cut_cells(piece: Piece, separator: str, count: int, columns: Sequence[int]) 
     is `TOO_LONG`, with more than `count` cells."""
     text = piece.text
     if '"' in text or separator == SPACES:
-        lines = _whole_rows(text, separator)
+        lines = _whole_rows(text, separator, count)
         text = "\n".join("\x1f".join(split_line(line, separator)) for line in lines)
         separator = "\x1f"
     fields = _regular(text, separator, count)
@@ -27,14 +27,19 @@ def cut_cells(piece: Piece, separator: str, count: int, columns: Sequence[int]) 
     return fields.select(pl.col(NUMBER) + piece.first_line, TOO_LONG, *cells).collect()
 
 
-def _whole_rows(text: str, separator: str) -> list[str]:
+def _whole_rows(text: str, separator: str, count: int) -> list[str]:
     """A quoted remark may run over several lines. Blank ones keep the later rows' numbers."""
     lines = text.split("\n")
     if not any(line.count('"') % 2 for line in lines):
         return lines
     edge, part = f"[^\n{re.escape(separator)}]", r'(?:[^"\n]|"")*+'
     quoted = rf'(?<!{edge})"{part}(?:\n{part}){{0,{_MOST_BREAKS}}}"(?!{edge})'
-    rows = re.sub(quoted, lambda cell: cell[0].replace("\n", "\x1e"), text).split("\n")
+
+    def joined(cell: re.Match[str]) -> str:
+        # Between two stray quotes lie the separators of a whole row.
+        return cell[0] if cell[0].count(separator) >= count - 1 else cell[0].replace("\n", "\x1e")
+
+    rows = re.sub(quoted, joined, text).split("\n")
     return [line for row in rows for line in (row.replace("\x1e", " "), *[""] * row.count("\x1e"))]
 
 

@@ -156,6 +156,7 @@ def _highest_header_row(numbered: Sequence[tuple[int, list[str]]], first: int, c
         number, cells = numbered[row]
         names_time = column < len(cells) and _TIME_LABEL.search(cells[column])
         names_all = sum(map(bool, cells)) >= sum(map(bool, numbered[first][1]))
+        names_all &= not is_units(cells[column + 1 :])
         if names_time and names_all and number - numbered[row - 1][0] > spacing:
             return row
     return highest

@@ -20,7 +20,7 @@ from noisecore.times import DAY_MS, HOUR_MS, MINUTE_MS
 _END = r"\b(end|stop|stopped|to|until|fine|ende|bis|fin|eind|einde|hasta)\b|(end|stop)(time|date)"
 DURATION = (
     r"\b(elapsed|duration|durata|dauer|dur[ée]e|duraci[oó]n|duur|meas\w* time"
-    r"|run ?time|integration|timer|interval)\b|(^|\b(period|record|sample|meas\w*) )length\b"
+    r"|run ?time|integration|timer|interval|(?<!block )length)\b"
 )
 # The moment of a row's extreme is not the row's own time.
 _EXTREME = r"\bl\w*(max|min|peak|pk)\b|\b(max|peak)\b"
@@ -93,7 +93,8 @@ def find_stamps(table: Table) -> tuple[StampColumns | None, StampColumns | None]
         if (kind := column_kind(table, column)) and (kind != "time" or column not in durations)
     }
     extremes = table.matching(_EXTREME)
-    kinds = {column: kind for column, kind in kinds.items() if column not in extremes} or kinds
+    others = {column: kind for column, kind in kinds.items() if column not in extremes}
+    kinds = others if set(others.values()) - {"date"} else kinds
     start = _pair(table, {column: kind for column, kind in kinds.items() if column not in ends})
     if start is None or start.date is None:
         start = _in_parts(table, start.time if start else None) or start
@@ -261,8 +262,10 @@ class StampReader:
 def named_offset(text: str) -> timezone | None:
     """From words such as `UTC` or `GMT+01:00`."""
     spaced = re.sub(r"(?<=[a-z])(?=UTC|GMT|Utc)|_", " ", text).lower()
-    found = re.search(r"\b(?:utc|gmt)(?: ?([-+]) ?(1[0-4]|0?\d)(?::?([0-5]\d))?)?\b", spaced)
-    if not found:
+    spaced = re.sub(r"[\u2212\u2013]", "-", re.sub(r"(?<=\d)[.,]5\b", ":30", spaced))
+    found = re.search(r"\b(?:utc|gmt)(?: ?([-+]) ?(1[0-4]|0?\d)(?:[:.]?([0-5]\d))?)?\b", spaced)
+    # `UTC+1/+2` and `not UTC` both mean local time.
+    if not found or re.search(r"\d ?/ ?(utc|gmt)? ?[-+]\d|\bnot (utc|gmt)", spaced):
         return None
     offset = timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0))
     return timezone(-offset if found[1] == "-" else offset)

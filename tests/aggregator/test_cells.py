@@ -25,3 +25,7 @@ def test_a_quoted_line_break_stays_in_its_cell_and_a_stray_quote_joins_nothing()
         (3, False, '1/2" mic', "2"),
         (4, False, '1/2" mic', "3"),
     ]
+
+
+def test_ditto_marks_swallow_no_row():
+    assert len(cut_cells(Piece(1, 'a;1;"\nb;2;"\nc;3;', 0), ";", 3, [0])) == 3

@@ -154,6 +154,16 @@ LAYOUTS = {
     "utc among the settings": log("Time zone: UTC\n\nTime,LAeq", "{t:%F 10:%M},{v}"),
     "time of the maximum": log("LAFmax time,Start,LAeq", "{m:%F %T}," + ISO + ",{v}"),
     "dashes in the time": log("Time,LAeq", "{t:%F_%H-%M-%S},{v}"),
+    "a zone that is not utc": log("Time zone: Rome (UTC offset +2)\n\nTime,LAeq", ISO + ",{v}"),
+    "both offsets in the name": log("Local time (UTC+1/+2),LAeq", ISO + ",{v}"),
+    "a latitude": log("Time,dBA,GPS LON,LAT", ISO + ",{v},7.6,45.1"),
+    "dates of other things": log(
+        "Survey start: 2025-06-11 09:30\nDate: 2025-06-20\n\nTime,LAeq", "{t:%T},{v}"
+    ),
+    "a start in utc": log("Start (UTC): 2025-06-20 11:59:00\n\nTime,LAeq", ISO + ",{v}"),
+    "a state that is no site": log("Time,LAeq,Sensor", ISO + ",{v},OK").replace("2,OK", "2,WARN"),
+    "the weighting of the peak": log("Time,Leq,Peak,Peak weighting", ISO + ",{v},90,C"),
+    "units under a gap": log("Channel,LAeq,LAFmax\n\nDate and time,dB,dB", ISO + ",{v},{hi}"),
     "japanese dates": log("Time,LAeq", "{t:%Y年%m月%d日 %T},{v}"),
     "year last": log("Time,LAeq", "{t:%a %b %d %T} CEST 2025,{v}"),
 }
@@ -311,6 +321,9 @@ def test_markers_set_flags(tmp_path, name, cell, flag):
         (log("Date,Time,Level,Unit", "{t:%F,%T},{v},dBC"), "C-weighted"),
         (log("Time,Level", ISO + ",{v} dBA").replace("47.9 dBA", "47.9 dBC"), "line 4.*weighting"),
         (log("Time,Value,Unit", ISO + ",{v},°C"), "no LAeq"),
+        (log("Time,Parameter,Value", ISO + ",PM10,{v}"), "no LAeq"),
+        (log("Start: 2025/06/20 12:00:00\n\nTime,LAeq", "{t:%H%M%S},{v}"), "a date or a time"),
+        (log("Time,Height,LAeq", ISO + ",1.5,{v}\n" + ISO + ",4.0,{hi}"), "--only 'Height=1.5'"),
         (log("Title", ISO + ",{v},{hi}"), "--column LAeq=2"),
         (log("Time,LAeq,Id_Instal", ISO + ",{v},7\n{m:%F %T},{hi},8"), "--only 'Id_Instal=7'"),
         (log("Time,What,Value", ISO + ",Leq,{v}\n" + ISO + ",Max,{hi}"), "--only 'What=Leq'"),
