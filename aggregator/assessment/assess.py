@@ -225,9 +225,13 @@ def _notes(period: Period, row: dict[str, Any], site: Site, query: AssessQuery) 
         yield "no valid data"
         return
     limit, apart = query.limit, site.judged_apart(query.limit)
+    separable_ms = period.totals["separable_ms"]
     notes = {
-        "trains are left out, within their strip": Source.TRAIN in apart,
-        "aircraft are left out, within their zone": Source.AIRCRAFT in apart,
+        "trains are left out, within their strip": Source.TRAIN in apart and separable_ms > 0,
+        "aircraft are left out, within their zone": Source.AIRCRAFT in apart and separable_ms > 0,
+        "trains or aircraft cannot be left out of records over 2 s": (
+            bool(set(apart) & set(SEPARATED)) and separable_ms < period.totals["valid_ms"]
+        ),
         "the road cannot be left out, as it should be in its strip": Source.RESIDUAL in apart,
         "transport infrastructure: no K is added": is_infrastructure(site, limit),
         "KI not assessed: it needs LAImax, LASmax and LAF every 125 ms": row["KI"] is None,

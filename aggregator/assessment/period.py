@@ -14,6 +14,7 @@ from aggregator.indicators.choices import Source
 from aggregator.indicators.minutes import Minutes, exposure_of
 from aggregator.indicators.periods import road_exposure
 from aggregator.indicators.rail import of_trains
+from aggregator.indicators.summary import PARTS
 from aggregator.site import Site
 from aggregator.store import blocks, details
 from aggregator.store.database import Store
@@ -45,11 +46,16 @@ class Compared:
     coverage: float
     #: By the minute.
     exposure: Floats
+    #: What it would be without the time in which a source that does not count may be hidden.
+    at_least_db: float | None = None
 
     def verdict(self, limit_db: float, expanded_db: float) -> Verdict:
         said = verdict(self.level_db, limit_db, expanded_db)
         if said is Verdict.COMPLIES and verdict(self.at_most_db, limit_db, expanded_db) is not said:
             return Verdict.TOO_CLOSE
+        if said is Verdict.EXCEEDS and self.at_least_db is not None:
+            is_sure = verdict(self.at_least_db, limit_db, expanded_db) is said
+            return said if is_sure else Verdict.NO_DATA
         return said
 
 
@@ -78,7 +84,10 @@ def without(sources: Sequence[Source], period: Period, correction_db: float) -> 
     exposure = max(totals["exposure"] - sum(totals[part] for part in parts), 0)
     level_db = float(mean_level(exposure, totals["valid_ms"])) + correction_db
     by_minute = exposure_of(period.minutes) - sum(period.minutes[part] for part in parts)
-    return Compared(level_db, level_db, totals["valid_ms"] / period.length_ms, by_minute)
+    known = sum(totals[f"exposure_{own}"] for own in PARTS if f"exposure_{own}" not in parts)
+    at_least_db = float(mean_level(known, totals["valid_ms"])) + correction_db if parts else None
+    coverage = totals["valid_ms"] / period.length_ms
+    return Compared(level_db, level_db, coverage, by_minute, at_least_db)
 
 
 def whole_minutes(store: Store, station: Station, start_ms: int, end_ms: int) -> Minutes:

@@ -21,9 +21,9 @@ log = logging.getLogger(__name__)
 MAX_ENTRIES = 1_000_000
 _NAME = r"\b(callsign|flight|volo|train|treno|name|nome|service|number|numero|trip|id)\b"
 _SOURCE = r"^(source|sorgente|kind|mode|type|tipo)$"
-_STATE = r"^(status|state|stato|remarks?|notes?)$"
+_STATE = r"^(status|state|stato)$"
 _DAYS = r"^(days?|weekdays?|days of \w+( week)?|giorn[oi]|periodicità|runs)$"
-_NO_PASSAGE = r"(?i)^(cancel|soppress|annullat|(replacement |auto)?bus\b|coach\b|pullman|ferry)"
+_NO_PASSAGE = r"(?i)^((cancel|soppress|annullat)\w*|(replacement |auto)?bus|coach|pullman|ferry)$"
 _SOURCE_WORDS = {
     "train": ("train", "treno", "rail", "tram", "freight", "merci", "passenger"),
     "aircraft": ("aircraft", "aereo", "plane", "airplane", "flight", "volo", "helicopter"),

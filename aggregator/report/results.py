@@ -75,7 +75,8 @@ def periods(pages: Pages, figures: Figures) -> None:
     limit = period_limit(figures.station.site)
     if limit and limit.basis is Basis.PERIOD:
         pages.lead_in("Each period is compared with the limit {name}.", name=say.limit(limit.name))
-        if apart := [own for own in figures.station.site.judged_apart(limit) if own in SEPARATED]:
+        apart = [own for own in figures.station.site.judged_apart(limit) if own in SEPARATED]
+        if apart and figures.tables["sources"]:
             pages.lead_in(
                 "Left out of the level that is compared, since they have limits of their own here:"
                 " {sources}.",

@@ -111,7 +111,7 @@ def timetable(
             raise InputError(
                 f"{path}: nothing passes the site; check its place, the dates and --within-m"
             )
-        entries, span_ms = edition(entries, dates, found.zone, offset_s, is_gtfs=is_gtfs(path))
+        entries, span_ms = edition(entries, dates, found.zone, offset_s)
         with store.writing():
             replace_timetable(store, found.key, name or path.resolve().stem, span_ms, entries)
         _learn(store, found, learn)

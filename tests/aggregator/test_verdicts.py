@@ -101,3 +101,11 @@ def test_missing_time_is_not_silence_in_lvaj(tmp_path, missing_h):
     share = 1 - missing_h / 17
     expected = whole["LVAj"] + np.array([0, 10 * log10(share)]) if share >= 0.7 else [np.nan] * 2
     assert [part["LVAj"], part["LVAj_at_least"]] == pytest.approx(expected, abs=0.01, nan_ok=True)
+
+
+@pytest.mark.parametrize(("level_db", "verdict"), [(66, "not enough data"), (55, "complies")])
+def test_trains_hidden_in_minutes_do_not_make_the_zoning_exceed(tmp_path, level_db, verdict):
+    put(tmp_path, log_records(DAY, [level_db] * 960, 60_000), site=Site(limits=("rail-strip-A",)))
+    day, _ = verdicts(tmp_path, "class-III")
+    assert day["verdict"] == verdict
+    assert "cannot be left out" in day["note"]
