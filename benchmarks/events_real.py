@@ -1,7 +1,7 @@
 """Events in real sound: public clips over a steady background, and real one-second logs.
 
 Clips are labelled by ESC-50's author, Karol Piczak, and by their Freesound recordists. Nothing is
-fitted to them. The rules were set by hand while looking at the clips of the uploaders in half A; of
+fitted to them. The rules' constants were chosen on the clips of the uploaders in half A; of
 half B, only the totals were seen.
 """
 

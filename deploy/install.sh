@@ -5,6 +5,7 @@
 #     sudo deploy/install.sh aggregator
 #
 # It can be run again at any time, and never touches an existing configuration or data.
+# A station with the sound tagger: sudo EXTRAS=tagger deploy/install.sh station
 # With ROOT set, it only lays the files out under that folder.
 set -eu
 

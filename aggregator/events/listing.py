@@ -159,4 +159,4 @@ def _evidence(event: np.void, remark: dict[str, Any]) -> Iterator[str]:
         yield "ADS-B: no match"
     if scores["site"].any():
         kind = int(scores["site"].argmax())
-        yield f"site model: {CLASSES[kind if scores['site'][kind] > 0 else ROAD]}"
+        yield f"site model: leans to {CLASSES[kind if scores['site'][kind] > 0 else ROAD]}"

@@ -22,7 +22,7 @@ from aggregator.validity.reasons import REASONS
 from noisecore.arrays import Ints
 from noisecore.decibels import mean_level
 from noisecore.flags import Flag, flag_names
-from noisecore.times import DAY_MS, LATEST_MS, to_datetime
+from noisecore.times import DAY_MS, HOUR_MS, LATEST_MS, to_datetime
 
 PERIODS = ("day", "evening", "night")
 PERCENTS = (1, 5, 10, 50, 90, 95, 99)
@@ -224,7 +224,7 @@ class _Table:
         ]
 
     def _note(self, row: int, in_row: Ints) -> str:
-        """Why a level of this row is not available."""
+        """Why a level of this row is not available, or rests on less than its valid time."""
         if not self._totals["valid_ms"][row]:
             return "no valid data"
         notes = []
@@ -233,6 +233,8 @@ class _Table:
                 notes.append(f"no {period} data")
             elif in_row[index] and not self._counted_ms[row, index]:
                 notes.append(f"{period} coverage under {self._min_coverage:.0%}")
+            elif (left_ms := self._measured_ms[row, index] - self._counted_ms[row, index]) >= 1:
+                notes.append(f"{left_ms / HOUR_MS:.3g} h of short {period}s left out")
         if np.isnan(self._totals["LAFmax"][row]):
             notes.append("LAFmax not logged")
         return "; ".join(notes)

@@ -112,9 +112,14 @@ def _explain(rows: Sequence[dict[str, Any]], by: By) -> None:
     if not any(row["seconds"] for row in rows):
         warn(rows[0]["note"] if rows else "no valid data in this range")
     warn_of_flags(rows)
-    short = sum("coverage under" in row["note"] and math.isnan(row["Lden"]) for row in rows)
-    if short and by is not By.HOUR:
+    if by is By.HOUR:
+        return
+    remedy = "--by total --min-coverage 0 pools all valid time"
+    lacking = [row for row in rows if row["seconds"] and math.isnan(row["Lden"])]
+    if any("coverage under" in row["note"] for row in lacking):
         warn(
-            f"no Lden in {short} of {len(rows)} rows, where a period is under the minimum coverage;"
-            " --min-coverage 0 pools all valid time"
+            f"no Lden in {len(lacking)} of {len(rows)} rows, where a period is missing or under the"
+            f" minimum coverage; {remedy}"
         )
+    elif any("left out" in row["note"] for row in rows):
+        warn(f"Lden leaves out the periods that are under the minimum coverage; {remedy}")

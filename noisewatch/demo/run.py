@@ -82,7 +82,9 @@ def _print_results(data_dir: Path, past: History, sound: Soundscape) -> None:
         f" {heard['LAeq']:.2f} dB (simulated; truth {to_level(sound.total.mean()):.2f} dB).",
         flush=True,
     )
-    say(f"\nTry: noisewatch levels --data {shlex.quote(str(data_dir))} --station demo --by week")
+    where = f"--data {shlex.quote(str(data_dir))} --station demo"
+    say(f"\nTry: noisewatch levels {where} --by week")
+    say(f"     noisewatch report {where} --year {daily[-1]['start'].year} --out demo.pdf")
 
 
 def _source_rows(store: Store, station: Station, past: History) -> Iterator[dict[str, Any]]:

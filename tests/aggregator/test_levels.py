@@ -171,3 +171,15 @@ def test_dates_include_both_ends_and_json_says_null(tmp_path):
 def test_a_wrong_query_is_refused(tmp_path, arguments, message):
     put(tmp_path, log_records(ms("2025-06-01T06:00"), [50]))
     assert message in cli.refusal("levels", "--data", tmp_path, *arguments)
+
+
+def test_valid_time_that_lden_leaves_out_is_named(tmp_path):
+    put(tmp_path, log_records(ms("2025-06-02T00:00"), [50] * 22 + [70] * 2, 3_600_000))
+    [row] = levels_of(tmp_path)
+    assert (row["Lnight"], row["note"].split("; ")[0]) == (
+        pytest.approx(50),
+        "2 h of short nights left out",
+    )
+    query = "levels", "--station", "s", "--data", tmp_path, "--by"
+    assert "Lden leaves out" in cli.succeed(*query, "total").stderr
+    assert "no Lden in 2 of 2 rows" in cli.succeed(*query, "day").stderr

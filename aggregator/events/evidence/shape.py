@@ -1,6 +1,6 @@
 """Shape and spectrum, which even a log of LAeq alone partly has.
 
-The curves are set by hand from how the sources move. A vehicle a few metres away is past in a few
+The curves follow from how the sources move. A vehicle a few metres away is past in a few
 seconds; a train is a line that holds its level while it passes; an aircraft is far, so it swells
 and fades slowly, lacks treble, and falls in pitch. Scores are relative to a road vehicle.
 """

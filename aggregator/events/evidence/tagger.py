@@ -1,4 +1,4 @@
-"""The station's tagger. Its log-odds are offset by hand, since it rates each class differently:
+"""The station's tagger. Its log-odds are offset, since it rates each class differently:
 it is sure of trains, and rarely gives an aircraft more than one chance in ten. Its scores rise and
 fall together with how well it knows a sound, so their differences say more than they do."""
 

@@ -42,3 +42,15 @@ export const guarded = (action) => async (...args) => {
     showProblem(error);
   }
 };
+
+// For refreshing: success clears its own failure, but not that of something the user did.
+let refreshProblem = null;
+export async function refreshing(action) {
+  try {
+    await action();
+    if (document.getElementById("problem").textContent === refreshProblem) showProblem(null);
+  } catch (error) {
+    refreshProblem = error.message;
+    showProblem(error);
+  }
+}

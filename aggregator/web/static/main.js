@@ -1,6 +1,6 @@
 // Routes: #/, and #/PAGE/STATION.
 import { get } from "./api.js";
-import { el, guarded, hint } from "./dom.js";
+import { el, guarded, hint, refreshing } from "./dom.js";
 import { showNetwork } from "./network.js";
 import { showReview } from "./review.js";
 import { showStation } from "./station.js";
@@ -34,5 +34,5 @@ window.onresize = () => page.resize?.();
 window.onkeydown = (event) => {
   if (!event.target.matches("input, select") && !event.ctrlKey && !event.metaKey && !event.altKey) page.key?.(event);
 };
-setInterval(() => !document.hidden && page.tick && guarded(page.tick)(), 5000);
+setInterval(() => !document.hidden && page.tick && refreshing(page.tick), 5000);
 guarded(route)();

@@ -69,7 +69,7 @@ export async function showReview(view, station) {
   // Keys pressed in quick succession must each act on the event that the one before moved to.
   let turn = Promise.resolve();
   const inTurn = (action) => () => { turn = turn.then(guarded(action)); };
-  const moves = { ArrowDown: 1, j: 1, ArrowUp: -1, k: -1 };
+  const moves = { ArrowDown: 1, ArrowRight: 1, j: 1, ArrowUp: -1, ArrowLeft: -1, k: -1 };
   const button = (key, text, action) => el("button", { onclick: inTurn(action) }, el("kbd", {}, key), ` ${text}`);
 
   view.replaceChildren(

@@ -29,6 +29,7 @@ export async function sourceTable(station) {
       total.flags.includes("simulated") && "SIMULATED data",
       total.flags.includes("uncalibrated") && "UNCALIBRATED data",
       total.note,
+      total.seconds && !rows[1].seconds && `Sources: ${rows[1].note}`,
     ].filter(Boolean).join(". ")),
   ];
 }
