@@ -1,5 +1,6 @@
-"""Readings of the computer that the station runs on."""
+"""The computer that the station runs on."""
 
+import ctypes
 import shutil
 from pathlib import Path
 
@@ -19,3 +20,9 @@ def cpu_temperature_c() -> float | None:
         return round(int(Path("/sys/class/thermal/thermal_zone0/temp").read_text()) / 1000, 1)
     except (OSError, ValueError):
         return None
+
+
+def release_memory() -> None:
+    """glibc keeps what starting the meter or sending a backlog took, until it is asked for it."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)

@@ -14,6 +14,7 @@ from noisecore.notes import Notice
 from noisecore.records import Records
 from noisecore.systemd import Supervisor
 from noisecore.topics import Channel
+from station import machine
 from station.calibration.calibrating import Calibrating
 from station.calibration.check import CheckRequest
 from station.calibration.mixer import MixerWatch
@@ -39,6 +40,7 @@ _PARTING_S = 2.0
 _REPLAY_PAUSES_AT = 0.8
 # Opening the device afresh may wake a microphone that has been dead or stuck for this long.
 _REOPEN_AFTER_S = 60
+_RELEASE_EVERY_S = 600
 
 
 def run(config: StationConfig, stop: threading.Event, source: Source | None = None) -> bool:
@@ -105,7 +107,7 @@ class Service:
         self._mixer = MixerWatch()
         self._supervisor = Supervisor()
         self._stamped_by: ClockReading | None = None
-        self._capture_attempts = 0
+        self._capture_attempts = self._measured_s = 0
         if change := self._sensitivity.adopt_config():
             self._notice(change)
         self._supervisor.ready()
@@ -124,6 +126,9 @@ class Service:
         for second in self._read():
             self._measure(second)
             self._supervisor.progress()
+            self._measured_s += 1
+            if self._measured_s % _RELEASE_EVERY_S == 2:
+                machine.release_memory()
         is_silent = self._source.ended
         if isinstance(self._source, LiveSource):
             is_silent = self._tend_device(self._source)

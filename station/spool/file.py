@@ -114,6 +114,8 @@ class SpoolFile:
             self._db.executescript(_SCHEMA)
         # Removed entries are zeroed where that costs no extra write, so salvage revives few.
         self._db.execute("PRAGMA secure_delete = FAST")
+        # A queue reads few pages twice.
+        self._db.execute("PRAGMA cache_size = 64")
         self._db.execute("PRAGMA wal_autocheckpoint = 250")
 
     def _pragma(self, name: str) -> int:
