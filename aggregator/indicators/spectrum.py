@@ -55,17 +55,21 @@ def octaves_of(
     return logged_octaves(store, station, start_ms, end_ms, octaves_hz).leq_db
 
 
+def begins_with_octaves(store: Store, station: Station, start_ms: int, end_ms: int) -> bool:
+    """By the range's first day with records, which spares reading a year of others in vain."""
+    days = (records for records, _ in judged_days(store, station, start_ms, end_ms))
+    names = next((records.names for records in days if len(records)), ())
+    return any(f"_{OCTAVE_PREFIX}" in name for name in names)
+
+
 def logged_octaves(
     store: Store, station: Station, start_ms: int, end_ms: int, octaves_hz: Sequence[float]
 ) -> Spectrum:
-    """From the raw records, which are read only if the first of them have octaves."""
+    """From the raw records."""
     leq, minima = ([f"{kind}_{OCTAVE_PREFIX}{hz:g}" for hz in octaves_hz] for kind in _KINDS)
     exposure, time_ms = np.zeros((2, len(octaves_hz)))
-    minima_db, has_octaves = np.full(len(octaves_hz), np.nan), False
+    minima_db = np.full(len(octaves_hz), np.nan)
     for records, validity in judged_days(store, station, start_ms, end_ms):
-        has_octaves |= bool({*leq, *minima} & set(records.names))
-        if len(records) and not has_octaves:
-            break
         valid = records[validity.reasons == 0]
         energy = to_energy(valid.matrix(leq))
         weights = np.isfinite(energy) * valid.duration_ms[:, None]

@@ -10,7 +10,12 @@ from aggregator.indicators.calendar import By
 from aggregator.indicators.histogram import BIN_DB, Distribution
 from aggregator.indicators.levels import site_calendar
 from aggregator.indicators.retrieval import summaries_between
-from aggregator.indicators.spectrum import Spectrum, logged_octaves, spectrum_of
+from aggregator.indicators.spectrum import (
+    Spectrum,
+    begins_with_octaves,
+    logged_octaves,
+    spectrum_of,
+)
 from aggregator.store import events, weather
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
@@ -54,9 +59,15 @@ def of_levels(store: Store, station: Station, span_ms: tuple[int, int]) -> dict[
             {"from_db": int(floors_db[0] + n), "percent": float(100 * class_ms[n] / class_ms.sum())}
             for n in np.flatnonzero(class_ms).tolist()
         ],
-        "spectrum": _bands(NOMINAL_HZ, spectrum_of(store, station, *span_ms), "third")
-        or _bands(_OCTAVES_HZ, logged_octaves(store, station, *span_ms, _OCTAVES_HZ), "octave"),
+        "spectrum": _spectrum(store, station, span_ms),
     }
+
+
+def _spectrum(store: Store, station: Station, span_ms: tuple[int, int]) -> list[Row]:
+    thirds = _bands(NOMINAL_HZ, spectrum_of(store, station, *span_ms), "third")
+    if thirds or not begins_with_octaves(store, station, *span_ms):
+        return thirds
+    return _bands(_OCTAVES_HZ, logged_octaves(store, station, *span_ms, _OCTAVES_HZ), "octave")
 
 
 def _bands(bands_hz: Sequence[float], spectrum: Spectrum, width: str) -> list[Row]:

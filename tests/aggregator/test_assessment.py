@@ -332,3 +332,13 @@ def test_a_range_that_cuts_a_minute_takes_no_minima_from_outside(tmp_path):
         ),
     )
     assert assessed(tmp_path, NIGHT + 30_000, NIGHT + 510_000)[0]["KB"] == 3
+
+
+def test_indoor_prediction_finds_octaves_that_begin_on_a_later_day(tmp_path):
+    octaves = {f"LZeq_oct_{hz}": 60 for hz in (125, 250, 500, 1000, 2000, 4000)}
+    put(tmp_path, log_records(DAY, [60], HOUR))
+    put(tmp_path, log_records(DAY + 48 * HOUR, [60], HOUR, **octaves))
+    room = ("--element", "1,30,30,30,30,30,30", "--volume", 25, "--reverberation", 1)
+    assert cli.rows("predict", "indoor", *room, *where(tmp_path))[0]["inside"] == pytest.approx(
+        30, abs=0.01
+    )
