@@ -51,6 +51,10 @@ class EventQuery:
     max_confidence: float = 1.0
     labelled: bool | None = None
 
+    @property
+    def span_ms(self) -> tuple[int, int]:
+        return self.start_ms or 0, LATEST_MS if self.end_ms is None else self.end_ms
+
     def accepts(self, events: Events) -> Bools:
         confidence = np.round(events["confidence"].astype(np.float64), 2)
         keep = (confidence >= self.min_confidence) & (confidence <= self.max_confidence)
@@ -65,8 +69,7 @@ class EventQuery:
 
 
 def event_rows(store: Store, station: Station, query: EventQuery) -> Iterator[dict[str, Any]]:
-    span_ms = query.start_ms or 0, LATEST_MS if query.end_ms is None else query.end_ms
-    for events, remarks in stored.chunks(store, station.key, *span_ms):
+    for events, remarks in stored.chunks(store, station.key, *query.span_ms):
         for event in events[query.accepts(events)]:
             yield event_row(station, event, remarks.get(int(event["peak_ms"]), {}))
 
@@ -80,9 +83,7 @@ def first_rows(
     field, sign = {"oldest": ("peak_ms", 1), "newest": ("peak_ms", -1), "loudest": ("LAE", -1)}[
         order
     ]
-    for events, remarks in stored.chunks(
-        store, station.key, query.start_ms or 0, LATEST_MS if query.end_ms is None else query.end_ms
-    ):
+    for events, remarks in stored.chunks(store, station.key, *query.span_ms):
         kept = np.concatenate([kept, accepted := events[query.accepts(events)]])
         kept, count = (
             kept[np.argsort(sign * kept[field], kind="stable")[:most]],

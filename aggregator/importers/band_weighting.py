@@ -7,8 +7,8 @@ import polars as pl
 
 from aggregator.tables.numbers import parse_numbers
 from aggregator.tables.table import Table
-from noisecore.arrays import Floats
-from noisecore.bands import NOMINAL_HZ
+from noisecore.bands import EXACT_HZ, NOMINAL_HZ
+from noisecore.decibels import energy_sum
 from noisecore.weighting import a_weighting_db, c_weighting_db
 
 _CURVES = {"A": a_weighting_db, "C": c_weighting_db}
@@ -16,8 +16,7 @@ _FEWEST_BANDS = 6
 
 
 def weighting_db(letter: str, band_hz: float) -> float:
-    exact_hz = 10 ** ((NOMINAL_HZ.index(band_hz) + 13) / 10)
-    return round(float(_CURVES[letter](exact_hz)), 1)
+    return round(float(_CURVES[letter](EXACT_HZ[NOMINAL_HZ.index(band_hz)])), 1)
 
 
 def add_up_to_laeq(table: Table, laeq: int, bands: Mapping[float, int]) -> bool:
@@ -32,11 +31,7 @@ def add_up_to_laeq(table: Table, laeq: int, bands: Mapping[float, int]) -> bool:
         return False
     curve_db = np.array([weighting_db("A", band_hz) for band_hz in bands])
     plain_db, weighted_db = (
-        np.median(np.abs(_sum_db(levels_db[:, 1:] + added_db) - levels_db[:, 0]))
+        np.median(np.abs(energy_sum(levels_db[:, 1:] + added_db, axis=1) - levels_db[:, 0]))
         for added_db in (0, curve_db)
     )
     return bool(plain_db < 0.3 and weighted_db > plain_db + 0.3)
-
-
-def _sum_db(levels_db: Floats) -> Floats:
-    return np.asarray(10 * np.log10((10 ** (levels_db / 10)).sum(axis=1)))

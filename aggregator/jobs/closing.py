@@ -10,9 +10,7 @@ from aggregator.indicators.calendar import Calendar
 from aggregator.indicators.schemes import REFERENCE
 from aggregator.store import blocks, progress
 from aggregator.store.database import Store
-from aggregator.store.slots import SLOT_MS
 from aggregator.store.stations import Station
-from noisecore.records import MAX_DURATION_MS
 from noisecore.times import HOUR_MS, to_ms
 
 #: A period that is not complete waits this long for a station's backlog.
@@ -55,13 +53,8 @@ def close_periods(store: Store, station: Station, now_ms: int) -> Iterator[dict[
 
 
 def _may_be_complete(store: Store, station: Station, start_ms: int, end_ms: int) -> bool:
-    """By the spans of its blocks, which are never less than the time that they hold."""
-    spanned_ms = store.value(
-        "SELECT total(min(end_ms, ?3) - max(start_ms, ?2)) FROM blocks"
-        " WHERE station = ?1 AND slot BETWEEN ?4 AND ?5 AND start_ms < ?3 AND end_ms > ?2",
-        (station.key, start_ms, end_ms, (start_ms - MAX_DURATION_MS) // SLOT_MS, end_ms // SLOT_MS),
-    )
-    return bool(spanned_ms >= _COMPLETE_SHARE * (end_ms - start_ms))
+    spanned_ms = blocks.spanned_ms(store, station.key, start_ms, end_ms)
+    return spanned_ms >= _COMPLETE_SHARE * (end_ms - start_ms)
 
 
 def limit_finding(row: dict[str, Any]) -> dict[str, str | None]:

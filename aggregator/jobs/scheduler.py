@@ -93,11 +93,12 @@ class Jobs:
 
     def retain(self, store: Store, now_ms: int) -> None:
         settings = self._config.aggregator
+        if not (keep_days := settings.keep_days):
+            return
 
         def apply(station: Station) -> None:
-            if settings.keep_days:
-                needed_ms = needed_from_ms(store, station, settings, now_ms)
-                apply_retention(store, station, settings.keep_days, now_ms, needed_ms)
+            needed_ms = needed_from_ms(store, station, settings, now_ms)
+            apply_retention(store, station, keep_days, now_ms, needed_ms)
 
         self._for_own_stations(store, apply)
 

@@ -96,8 +96,10 @@ def gather(store: Store, station: Station, first: date, last: date) -> Figures:
     tables["periods"] = [{name: a.row[name] for name in assessing.COLUMNS} for a in assessed]
     figures.summary["tones_sought"] = any(a.tones.searched_s for a in assessed)
     figures.summary["impulses_sought"] = any(a.row["impulses"] is not None for a in assessed)
-    same_dates = Judge(store, station, *reference_ms, site.min_coverage)
-    tables |= _verdicts(judge, judge if reference_ms == span_ms else same_dates, figures)
+    by_reference = judge
+    if reference_ms != span_ms:
+        by_reference = Judge(store, station, *reference_ms, site.min_coverage)
+    tables |= _verdicts(judge, by_reference, figures)
     tables["rating"] = rating_levels(store, station, judge, span_ms, site.min_coverage)
     tables["annoyance"] = list(annoyance_rows(judge, tables["rating"], site.facade_correction_db))
     tables |= patterns.of_levels(store, station, span_ms)

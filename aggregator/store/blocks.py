@@ -47,6 +47,12 @@ def holds(store: Store, station: int, start_ms: int, end_ms: int) -> bool:
     return bool(store.value(sql, _range(station, start_ms, end_ms)))
 
 
+def spanned_ms(store: Store, station: int, start_ms: int, end_ms: int) -> float:
+    """How much of the range its blocks span, which is never less than the time that they hold."""
+    sql = f"SELECT total(min(end_ms, ?) - max(start_ms, ?)) FROM blocks WHERE {_IN_RANGE}"
+    return float(store.value(sql, (end_ms, start_ms, *_range(station, start_ms, end_ms))))
+
+
 def span(store: Store, station: int) -> tuple[int, int] | None:
     """From the start of the first record to the end of the last."""
     start_ms, end_ms = store.db.execute(

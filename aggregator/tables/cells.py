@@ -44,7 +44,7 @@ def _whole_rows(text: str, separator: str, count: int) -> list[str]:
 
 
 def _regular(text: str, separator: str, count: int) -> pl.LazyFrame | None:
-    """Three times as fast, if every line has all of its cells and no more."""
+    """Twice as fast, if every line has all of its cells and no more."""
     lines = text.count("\n") + 1
     if count < 2 or not separator.isascii() or text.count(separator) != lines * (count - 1):
         return None

@@ -63,7 +63,7 @@ _CONTEXT_SETTINGS = {"calc": {"ignore_unknown_options": True}}
 
 
 def build_app(wanted: str | None = None) -> typer.Typer:
-    """With only the wanted command, if there is such a one: loading all takes a fifth longer."""
+    """With only the wanted command, if there is such a one: loading all is slow."""
     app = typer.Typer(
         no_args_is_help=True,
         add_completion=False,
