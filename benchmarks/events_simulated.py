@@ -11,12 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
-from aggregator import derive
-from aggregator.events import learning
-from aggregator.events.event import CLASSES, SEPARATED
-from aggregator.indicators.choices import Source
-from aggregator.indicators.levels import LevelsQuery, levels
-from aggregator.site import Site
+from aggregator.deriving import derive, learning
+from aggregator.model.choices import Source
+from aggregator.model.event import CLASSES, SEPARATED
+from aggregator.model.site import Site
+from aggregator.results.indicators.levels import LevelsQuery, levels
 from aggregator.store import events as stored_events
 from aggregator.store import stations
 from aggregator.store.database import Store

@@ -14,7 +14,7 @@ import numpy as np
 import paho.mqtt.client as mqtt
 import psutil
 
-from aggregator import derive
+from aggregator.deriving import derive
 from aggregator.store import blocks, progress, slots, stations
 from aggregator.store.database import Store
 from noisecore import wire

@@ -12,8 +12,8 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from aggregator.importers.commit import Staging
-from aggregator.site import About, Instrument
+from aggregator.api.commit import Staging
+from aggregator.model.site import About, Instrument
 from aggregator.store import stations, weather
 from aggregator.store.database import Store
 from benchmarks.commands import NOISEWATCH, cost_of

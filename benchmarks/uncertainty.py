@@ -4,12 +4,12 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from aggregator.assessment.budget import lden_weights, long_term_budget
-from aggregator.indicators.calendar import Calendar
-from aggregator.indicators.periods import Periods
-from aggregator.indicators.schemes import SCHEMES
-from aggregator.indicators.summary import blank_totals
-from aggregator.site import UncertaintyRules
+from aggregator.model.calendar import Calendar
+from aggregator.model.schemes import SCHEMES
+from aggregator.model.site import UncertaintyRules
+from aggregator.model.totals import blank_totals
+from aggregator.results.assessment.budget import lden_weights, long_term_budget
+from aggregator.results.indicators.periods import Periods
 
 CALENDAR = Calendar(ZoneInfo("UTC"), SCHEMES["it"])
 LENGTH_MS = np.tile(np.array([14, 2, 8]) * 3_600_000, (364, 1))

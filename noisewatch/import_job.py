@@ -8,13 +8,13 @@ from datetime import datetime, timedelta, timezone, tzinfo
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from aggregator.config import AggregatorConfig
-from aggregator.importers.commit import Staging
-from aggregator.importers.intervals import Position
+from aggregator.api.commit import Staging
+from aggregator.intake.importers.intervals import Position
+from aggregator.intake.tables.dates import DateOrder
+from aggregator.intake.tables.local_time import SkippedHourError
+from aggregator.model.config import AggregatorConfig
 from aggregator.store import blocks, stations
 from aggregator.store.database import FILE_NAME, Store
-from aggregator.tables.dates import DateOrder
-from aggregator.tables.local_time import SkippedHourError
 from noisecore.errors import InputError
 from noisecore.flags import Flag
 from noisecore.records import MAX_DURATION_MS, Records
@@ -24,7 +24,7 @@ from noisewatch.cli.output import say, warn
 from noisewatch.cli.progress import progress_line
 
 if TYPE_CHECKING:
-    from aggregator.importers.options import LogOptions
+    from aggregator.intake.importers.options import LogOptions
 
 _DEFAULT_ZONE_WITHOUT_SUMMER_TIME = "Etc/GMT-1"
 _AUDIO_BEGINNINGS = (b"RIFF", b"RF64", b"BW64", b"riff", b"fLaC", b"OggS", b"FORM", b"caff", b"ID3")
@@ -54,8 +54,8 @@ class LogHints:
     only: Sequence[str] = ()
 
     def options(self, zone: tzinfo, start: str | None = None) -> "LogOptions":
-        from aggregator.importers.options import LogOptions
-        from aggregator.tables.time_columns import TimeOptions
+        from aggregator.intake.importers.options import LogOptions
+        from aggregator.intake.tables.time_columns import TimeOptions
 
         interval_ms = parse_duration_ms(self.interval) if self.interval else None
         if self.interval and not 10 <= (interval_ms or 0) <= MAX_DURATION_MS:
@@ -186,7 +186,7 @@ class ImportJob:
 
     def _stage_exports(self, staging: Staging, paths: Sequence[Path], logs: LogHints) -> list[Path]:
         """Take the files that `export` wrote, and return the rest."""
-        from aggregator.importers.native import NativeFile, is_native
+        from aggregator.intake.importers.native import NativeFile, is_native
 
         exports = [path for path in paths if is_native(path)]
         for path in exports:
@@ -208,8 +208,8 @@ class ImportJob:
     def _stage_logs(
         self, staging: Staging, paths: Sequence[Path], options: "LogOptions", has_laeq: bool
     ) -> None:
-        from aggregator.importers.account import account, foreign_offset
-        from aggregator.importers.log_file import LogFile
+        from aggregator.intake.importers.account import account, foreign_offset
+        from aggregator.intake.importers.log_file import LogFile
 
         for path in paths:
             log = LogFile(path, options)

@@ -4,8 +4,7 @@ import numpy as np
 import zstandard
 from numpy.typing import NDArray
 
-from aggregator.assessment.impulses import IMPULSE, Impulses
-from aggregator.indicators.minutes import MINUTE, Minutes
+from aggregator.model.details import IMPULSE, MINUTE, Impulses, Minutes
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS, slots_within
 

@@ -2,13 +2,16 @@
 
 import json
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import zstandard
 
-from aggregator.events.event import EVENT, Events, Remarks
+from aggregator.model.event import EVENT, Events, Remarks, parse_event_id
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS, slots_within
+from aggregator.store.stations import Station
+from noisecore.errors import InputError
 
 _IN_SLOTS = "station = ? AND slot >= ? AND slot < ?"
 _SLOTS_AT_ONCE = 1000
@@ -49,3 +52,11 @@ def read(store: Store, station: int, start_ms: int, end_ms: int) -> tuple[Events
         return parts[0]
     events = np.concatenate([np.zeros(0, EVENT), *(events for events, _ in parts)])
     return events, {peak: remark for _, remarks in parts for peak, remark in remarks.items()}
+
+
+def find_event(store: Store, station: Station, identity: str) -> tuple[np.void, dict[str, Any]]:
+    peak_ms = parse_event_id(identity)
+    events, remarks = read(store, station.key, peak_ms, peak_ms + 1000)
+    if not len(events):
+        raise InputError(f"{station.id} has no event {identity}; `events` lists them")
+    return events[0], remarks.get(int(events[0]["peak_ms"]), {})

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aggregator.indicators.summary import TOTALS, Summaries
+from aggregator.model.totals import TOTALS, Summaries
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
-from aggregator.site import Site
+from aggregator.model.calendar import Calendar
+from aggregator.model.schemes import Scheme, find_scheme
+from aggregator.model.site import Site
 from aggregator.store.database import Store
 from aggregator.store.slots import mark_range_stale
 from noisecore.config import suggestion, validate
@@ -27,6 +29,10 @@ class Station:
         if site is None:
             return self
         return replace(self, site=site, zone=ZoneInfo(site.timezone or self.zone.key))
+
+
+def site_calendar(station: Station, scheme: Scheme | None = None) -> Calendar:
+    return Calendar(station.zone, scheme or find_scheme(station.site.scheme))
 
 
 def every(store: Store) -> list[Station]:

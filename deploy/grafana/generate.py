@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from aggregator.events.event import SOURCES
+from aggregator.model.event import SOURCES
 from deploy.grafana.panels import (
     Json,
     annotation,

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from aggregator.indicators.calendar import Calendar
-from aggregator.indicators.schemes import REFERENCE
+from aggregator.model.calendar import Calendar
+from aggregator.model.schemes import REFERENCE
 from noisecore.errors import InputError
 from noisecore.times import to_datetime
 from noisewatch.cli.options import (
@@ -22,7 +22,7 @@ from noisewatch.cli.options import (
 from noisewatch.cli.output import Format, FormatOption, print_rows, say, warn
 
 if TYPE_CHECKING:
-    from aggregator.assessment.assess import Assessment
+    from aggregator.results.assessment.assess import Assessment
 
 Evidence = StrEnum("Evidence", ["tones", "impulses"])
 Windows = StrEnum("Windows", ["open", "closed"])
@@ -64,7 +64,7 @@ def assess(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Each day and night: LAeq, the penalties KI, KT and KB, LV, and a verdict."""
-    from aggregator.assessment import assess as judging
+    from aggregator.results.assessment import assess as judging
     from noisewatch.cli.opening import caution, open_range
 
     with open_range(data, config, station, first, last, REFERENCE) as (store, found, span_ms):
@@ -116,7 +116,7 @@ def comply(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Verdicts on every limit, each by its own method: period, week, hour, Lden or LVA."""
-    from aggregator.assessment.compliance import COLUMNS, Judge
+    from aggregator.results.assessment.compliance import COLUMNS, Judge
     from noisewatch.cli.opening import caution, open_range
 
     with open_range(data, config, station, first, last, REFERENCE) as (store, found, span_ms):
@@ -132,7 +132,7 @@ def comply(
 
 def limits(output: FormatOption = Format.TABLE) -> None:
     """The limits that noisewatch knows, with their sources."""
-    from aggregator.assessment.limits import LIMITS
+    from aggregator.model.limits import LIMITS
 
     columns = ("name", "basis", "source", "day_db", "night_db", "origin", "checked")
     print_rows(map(vars, LIMITS.values()), columns, output)
@@ -149,7 +149,7 @@ def differential(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """The differential test between two intervals measured inside a dwelling."""
-    from aggregator.assessment import differential as test
+    from aggregator.results.assessment import differential as test
     from noisewatch.cli.opening import open_station
 
     with open_station(data, config, station) as (store, found), store.reading():

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from aggregator.indicators.calendar import By
-from aggregator.indicators.schemes import find_scheme
+from aggregator.model.calendar import By
+from aggregator.model.schemes import find_scheme
 from noisecore.columns import BAND_LEQ
 from noisewatch.cli.levels import SchemeOption
 from noisewatch.cli.options import (
@@ -61,9 +61,11 @@ def events(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Passages, each with its source, a confidence and the evidence."""
-    from aggregator.events import counts, listing
-    from aggregator.indicators.choices import Source
-    from aggregator.indicators.levels import LevelsQuery, levels, site_calendar
+    from aggregator.model.choices import Source
+    from aggregator.results.events import counts, listing
+    from aggregator.results.indicators.levels import LevelsQuery, levels
+    from aggregator.store.events import find_event
+    from aggregator.store.stations import site_calendar
     from noisewatch.cli.opening import open_station
 
     with open_station(data, config, station) as (store, found), store.reading():
@@ -79,7 +81,7 @@ def events(
             labelled,
         )
         if profile:
-            event, _ = listing.find_event(store, found, profile)
+            event, _ = find_event(store, found, profile)
             curve = listing.profile(store, found, int(event["start_ms"]), int(event["end_ms"]))
             columns = ("offset_s", curve["basis"])
             points = zip(curve["offset_s"].tolist(), curve["level_db"].tolist(), strict=True)
@@ -113,8 +115,8 @@ def label(
     config: SiteConfigOption = None,
 ) -> None:
     """Say what an event was. A label always wins, and survives a rebuild."""
-    from aggregator import derive
-    from aggregator.events import labels
+    from aggregator.deriving import derive
+    from aggregator.deriving.events import labels
     from noisewatch.cli.opening import open_station, signature
 
     with open_station(data, config, station) as (store, found):
@@ -137,8 +139,7 @@ def learn(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Fit the site's own model to its labels and matches, and adopt it if it does better."""
-    from aggregator import derive
-    from aggregator.events import learning
+    from aggregator.deriving import derive, learning
     from noisewatch.cli.opening import open_for_change, signature
 
     with open_for_change(data, config, station) as (store, found):

@@ -35,9 +35,9 @@ def export(
     config: SiteConfigOption = None,
 ) -> None:
     """Write a station's data as CSV or Parquet. Seconds can be imported again without loss."""
-    from aggregator.export import results, writing
-    from aggregator.export.seconds import seconds_sheet
-    from aggregator.indicators.levels import site_calendar
+    from aggregator.outputs.export import results, writing
+    from aggregator.outputs.export.seconds import seconds_sheet
+    from aggregator.store.stations import site_calendar
     from noisewatch.cli.opening import open_range
     from noisewatch.cli.progress import progress_line
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from aggregator.importers.intervals import Position
+from aggregator.intake.importers.intervals import Position
 from noisecore.errors import InputError
 from noisecore.times import to_text
 from noisewatch.cli.options import (
@@ -44,7 +44,7 @@ def adsb(
     config: SiteConfigOption = None,
 ) -> None:
     """Recorded ADS-B. The site needs its latitude and longitude."""
-    from aggregator.feeds.adsb import RANGE_M, read_recordings
+    from aggregator.intake.feeds.adsb import RANGE_M, read_recordings
     from noisewatch.cli.opening import open_for_change
 
     with open_for_change(data, config, station) as (store, found):
@@ -86,13 +86,13 @@ def timetable(
     config: SiteConfigOption = None,
 ) -> None:
     """When trains or flights are due."""
-    from aggregator.feeds.edition import edition
-    from aggregator.feeds.geometry import Origin
-    from aggregator.feeds.gtfs import read_gtfs
-    from aggregator.feeds.gtfs_files import is_gtfs
-    from aggregator.feeds.passage_list import read_passages
+    from aggregator.intake.feeds.edition import edition
+    from aggregator.intake.feeds.gtfs import read_gtfs
+    from aggregator.intake.feeds.gtfs_files import is_gtfs
+    from aggregator.intake.feeds.passage_list import read_passages
+    from aggregator.intake.tables.time_columns import TimeOptions
+    from aggregator.model.geometry import Origin
     from aggregator.store.feeds import replace_timetable
-    from aggregator.tables.time_columns import TimeOptions
     from noisecore.times import find_zone
     from noisewatch.cli.opening import open_for_change
 
@@ -136,9 +136,9 @@ def weather(
     config: SiteConfigOption = None,
 ) -> None:
     """Weather, by which rain, snow, fog and wind are excluded. Loading it again replaces it."""
+    from aggregator.intake.tables.time_columns import TimeOptions
+    from aggregator.intake.weather.table import WeatherOptions, read_weather
     from aggregator.store import weather as stored
-    from aggregator.tables.time_columns import TimeOptions
-    from aggregator.weather.table import WeatherOptions, read_weather
     from noisecore.times import find_zone
     from noisewatch.cli.opening import open_for_change
 
@@ -158,7 +158,7 @@ def weather(
 
 
 def _learn(store: "Store", station: "Station", wanted: bool) -> None:
-    from aggregator.events import learning
+    from aggregator.deriving import learning
     from noisewatch.cli.opening import refresh, signature
 
     if wanted:

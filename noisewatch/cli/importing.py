@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from aggregator.importers.intervals import Position
-from aggregator.tables.dates import DateOrder
+from aggregator.intake.importers.intervals import Position
+from aggregator.intake.tables.dates import DateOrder
 from noisewatch.cli.options import (
     FULL_SCALE,
     AuthorOption,
@@ -116,7 +116,7 @@ def imports(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """List a station's imports."""
-    from aggregator.importers.withdrawal import COLUMNS, imports_of
+    from aggregator.intake.importers.withdrawal import COLUMNS, imports_of
     from noisewatch.cli.opening import open_station
 
     with open_station(data, config, station) as (store, found):
@@ -132,7 +132,7 @@ def withdraw(
     config: SiteConfigOption = None,
 ) -> None:
     """Delete the records of a mistaken import."""
-    from aggregator.importers import withdrawal
+    from aggregator.intake.importers import withdrawal
     from noisewatch.cli.opening import open_for_change, signature
 
     with open_for_change(data, config, station) as (store, found):

@@ -7,9 +7,9 @@ from typing import Annotated, Any
 
 import typer
 
-from aggregator.indicators.calendar import By
-from aggregator.indicators.choices import Source, Split
-from aggregator.indicators.schemes import SCHEMES, find_scheme
+from aggregator.model.calendar import By
+from aggregator.model.choices import Source, Split
+from aggregator.model.schemes import SCHEMES, find_scheme
 from noisecore.errors import InputError
 from noisewatch.cli.options import (
     CoverageOption,
@@ -58,13 +58,14 @@ def levels(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """LAeq, Lday, Levening, Lnight, Lden, maxima, percentiles and coverage."""
-    from aggregator.indicators import levels as indicators
-    from aggregator.indicators.levels import PERCENTS
-    from aggregator.indicators.splits import day_classes
+    from aggregator.results.indicators import levels as indicators
+    from aggregator.results.indicators.levels import PERCENTS
+    from aggregator.results.indicators.splits import day_classes
+    from aggregator.store.stations import site_calendar
     from noisewatch.cli.opening import open_station
 
     with open_station(data, config, station) as (store, found):
-        calendar = indicators.site_calendar(found, find_scheme(scheme) if scheme else None)
+        calendar = site_calendar(found, find_scheme(scheme) if scheme else None)
         more = (
             [n for n in numbers(percentiles, "--percentiles") if n not in PERCENTS]
             if percentiles

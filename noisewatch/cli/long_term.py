@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from aggregator.indicators.calendar import By
-from aggregator.indicators.choices import Source
+from aggregator.model.calendar import By
+from aggregator.model.choices import Source
 from noisewatch.cli.options import (
     CoverageOption,
     DataOption,
@@ -34,8 +34,9 @@ def indices(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Ldn, CNEL, noise climate, TNI, LNP, the 18-hour L10 and the intermittency ratio."""
-    from aggregator.indicators import indices as indicators
-    from aggregator.indicators.levels import LevelsQuery, site_calendar
+    from aggregator.results.indicators import indices as indicators
+    from aggregator.results.indicators.levels import LevelsQuery
+    from aggregator.store.stations import site_calendar
     from noisewatch.cli.opening import caution, open_range
 
     with open_range(data, config, station, first, last) as (store, found, span_ms):
@@ -58,7 +59,7 @@ def uncertainty(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Lden and Lnight of the range, with their 95% interval and its budget."""
-    from aggregator.assessment.compliance import Judge
+    from aggregator.results.assessment.compliance import Judge
     from noisewatch.cli.opening import caution, open_range
 
     with open_range(data, config, station, first, last) as (store, found, span_ms):
@@ -82,8 +83,8 @@ def rating(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """ISO 1996-1 rating levels by source: LRdn, LRden, and LRden with 5 dB on weekend days."""
-    from aggregator.assessment.compliance import Judge
-    from aggregator.assessment.rating_levels import RATING_COLUMNS, rating_levels
+    from aggregator.results.assessment.compliance import Judge
+    from aggregator.results.assessment.rating_levels import RATING_COLUMNS, rating_levels
     from noisewatch.cli.opening import caution, open_range
 
     with open_range(data, config, station, first, last) as (store, found, span_ms):
@@ -110,8 +111,8 @@ def annoyance(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """The percentage of people highly annoyed or sleep disturbed, by each method."""
-    from aggregator.assessment import rating_levels as ratings
-    from aggregator.assessment.compliance import Judge
+    from aggregator.results.assessment import rating_levels as ratings
+    from aggregator.results.assessment.compliance import Judge
     from noisewatch.cli.opening import caution, open_range
 
     with open_range(data, config, station, first, last) as (store, found, span_ms):

@@ -16,7 +16,7 @@ def mirror(
     refill: Annotated[bool, typer.Option("--refill", help="Copy everything again.")] = False,
 ) -> None:
     """Copy what is waiting to InfluxDB. A running aggregator does this by itself."""
-    from aggregator.mirror.service import catch_up
+    from aggregator.outputs.mirror.service import catch_up
     from aggregator.store import stations
     from aggregator.store.database import Store
     from noisewatch.cli.opening import refresh, settings_of

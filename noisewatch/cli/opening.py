@@ -5,16 +5,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from aggregator import derive
-from aggregator.config import AggregatorConfig
-from aggregator.indicators.calendar import By
-from aggregator.indicators.levels import LevelsQuery, data_range, levels, site_calendar
-from aggregator.indicators.schemes import Scheme
+from aggregator.deriving import derive
+from aggregator.deriving.validity.calibration import certificate_warnings, with_open_ends
+from aggregator.model.calendar import By
+from aggregator.model.config import AggregatorConfig
+from aggregator.model.schemes import Scheme
+from aggregator.results.indicators.levels import LevelsQuery, data_range, levels
 from aggregator.store import stations
+from aggregator.store.checks import TOLERANCE_DB
 from aggregator.store.database import Store
 from aggregator.store.log import Signature
-from aggregator.store.stations import Station
-from aggregator.validity.calibration import TOLERANCE_DB, certificate_warnings, with_open_ends
+from aggregator.store.stations import Station, site_calendar
 from noisecore.config import load
 from noisecore.errors import InputError
 from noisewatch.cli.levels import warn_of_flags

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from aggregator.tables.dates import DateOrder
+from aggregator.intake.tables.dates import DateOrder
 from noisecore.errors import InputError
 
 

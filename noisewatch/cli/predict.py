@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from aggregator.importers.intervals import Position
-from aggregator.indicators.choices import RoadModel
+from aggregator.intake.importers.intervals import Position
+from aggregator.model.choices import RoadModel
 from noisecore.errors import InputError
 from noisecore.times import DEFAULT_ZONE, find_zone
 from noisewatch.cli.options import (
@@ -62,8 +62,8 @@ def road(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Road noise from one flow, or from a table of counts beside what a station measured."""
-    from aggregator.assessment import traffic
-    from aggregator.tables.time_columns import TimeOptions
+    from aggregator.intake.tables.time_columns import TimeOptions
+    from aggregator.results.assessment import traffic
     from noisewatch.cli.opening import open_station
 
     street = traffic.Road(
@@ -126,7 +126,7 @@ def indoor(
 ) -> None:
     """The level in a room, from a given spectrum outside or from a station's."""
     from aggregator.formulas import prediction
-    from aggregator.indicators.spectrum import octaves_of
+    from aggregator.results.indicators.spectrum import octaves_of
     from noisewatch.cli.opening import open_range
 
     if outside:

@@ -25,7 +25,7 @@ def report(
     config: SiteConfigOption = None,
 ) -> None:
     """Write the report of a year, or of any run of days."""
-    from aggregator.report.writing import write_report
+    from aggregator.outputs.report.writing import write_report
     from aggregator.store.database import Store
     from noisewatch.cli.opening import open_station, settings_of
 

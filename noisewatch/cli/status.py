@@ -13,7 +13,7 @@ def status(
     data: DataOption = None, config: SiteConfigOption = None, output: FormatOption = Format.TABLE
 ) -> None:
     """Each station's state, span of data, health and alarms."""
-    from aggregator import network
+    from aggregator.results import network
     from aggregator.store import quarantine
     from aggregator.store.database import Store
     from noisewatch.cli.opening import settings_of
@@ -36,7 +36,7 @@ def alerts(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """The alerts that are raised."""
-    from aggregator.alerts import ledger
+    from aggregator.outputs.alerts import ledger
     from aggregator.store.database import Store
     from noisewatch.cli.opening import settings_of
 
@@ -56,8 +56,8 @@ def log(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """A station's gaps, calibrations and notices, and the decisions made about its data."""
-    from aggregator.indicators.levels import site_calendar
     from aggregator.store import log as entries
+    from aggregator.store.stations import site_calendar
     from noisewatch.cli.opening import open_station
 
     with open_station(data, config, station) as (store, found):

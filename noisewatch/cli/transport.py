@@ -28,8 +28,8 @@ def rail(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """The trains' LAeq,TR for each day and night (DM 16/3/1998, annex C)."""
-    from aggregator.indicators.rail import COLUMNS, rail_rows
-    from aggregator.indicators.schemes import REFERENCE
+    from aggregator.model.schemes import REFERENCE
+    from aggregator.results.indicators.rail import COLUMNS, rail_rows
     from noisewatch.cli.opening import caution, open_range
 
     with open_range(data, config, station, first, last, REFERENCE) as (store, found, span_ms):
@@ -50,7 +50,7 @@ def airport(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """The aircraft's LVAj and LVA (DM 31/10/1997)."""
-    from aggregator.indicators import airport as indicators
+    from aggregator.results.indicators import airport as indicators
     from noisewatch.cli.opening import caution, open_range
 
     scheme = indicators.CALENDAR_DAY

@@ -10,10 +10,10 @@ from noisewatch.cli.options import DataOption, FromOption, SiteConfigOption, ToO
 from noisewatch.cli.output import say, warn
 
 if TYPE_CHECKING:
-    from aggregator.config import AggregatorConfig
+    from aggregator.model.config import AggregatorConfig
+    from aggregator.results.trace.verifying import Outcome
     from aggregator.store.database import Store
     from aggregator.store.stations import Station
-    from aggregator.trace.verifying import Outcome
 
 AnyStationOption = Annotated[str | None, typer.Option("--station", help="Default: all stations.")]
 
@@ -26,10 +26,10 @@ def rebuild(
     config: SiteConfigOption = None,
 ) -> None:
     """Derive everything again from the raw records and the log, under the config if given."""
-    from aggregator import derive
-    from aggregator.indicators.levels import site_calendar
+    from aggregator.deriving import derive
     from aggregator.store import stations
     from aggregator.store.database import Store
+    from aggregator.store.stations import site_calendar
     from noisecore.times import LATEST_MS
     from noisewatch.cli.opening import open_for_change, settings_of
 
@@ -53,9 +53,9 @@ def verify(
     config: SiteConfigOption = None,
 ) -> None:
     """Check the stored records against their digests, and the results against the records."""
+    from aggregator.results.trace.verifying import integrity_problems
     from aggregator.store import stations
     from aggregator.store.database import Store
-    from aggregator.trace.verifying import integrity_problems
     from noisewatch.cli.opening import settings_of
 
     if report and (first or last):
@@ -77,7 +77,7 @@ def verify(
 def _verify_stations(
     store: "Store", chosen: list["Station"], first: str | None, last: str | None
 ) -> bool:
-    from aggregator.indicators.levels import site_calendar
+    from aggregator.store.stations import site_calendar
     from noisecore.times import LATEST_MS
 
     outcomes = []
@@ -94,8 +94,8 @@ def _verify_report(
 ) -> bool:
     from importlib.metadata import version
 
+    from aggregator.results.trace.reports import changes, read_trace
     from aggregator.store import stations
-    from aggregator.trace.reports import changes, read_trace
     from noisecore.errors import FormatError
 
     trace = read_trace(report)
@@ -119,7 +119,7 @@ def _verify_report(
 
 
 def _verify_range(store: "Store", station: "Station", start_ms: int, end_ms: int) -> "Outcome":
-    from aggregator.trace import verifying
+    from aggregator.results.trace import verifying
     from noisewatch.cli.progress import progress_line
 
     with progress_line(f"Verifying {station.id}") as progress:
@@ -142,7 +142,7 @@ def transfer(
     config: SiteConfigOption = None,
 ) -> None:
     """Move a station, with its records, log and settings, to another data folder."""
-    from aggregator.mirror.handover import hand_over
+    from aggregator.outputs.mirror.handover import hand_over
     from aggregator.store import stations
     from aggregator.store import transfer as moving
     from aggregator.store.database import Store

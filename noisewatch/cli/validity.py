@@ -34,9 +34,9 @@ def mask(
     config: SiteConfigOption = None,
 ) -> None:
     """Exclude an interval from the results, and print the mask's id. Nothing is deleted."""
-    from aggregator.indicators.levels import site_calendar
+    from aggregator.deriving.validity import masks
     from aggregator.store import blocks
-    from aggregator.validity import masks
+    from aggregator.store.stations import site_calendar
     from noisewatch.cli.opening import open_station, refresh, signature
 
     with open_station(data, config, station) as (store, found):
@@ -64,7 +64,7 @@ def exclusions(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Every stretch of measured time that does not count, with its reason."""
-    from aggregator.validity.judging import excluded_spans
+    from aggregator.deriving.validity.judging import excluded_spans
     from noisewatch.cli.opening import open_range
 
     with open_range(data, config, station, first, last) as (store, found, span_ms):
@@ -99,9 +99,10 @@ def calibration(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """List the calibrator checks and the cycles that they close; or add one, as for an import."""
-    from aggregator.ingest import store_note
+    from aggregator.deriving.validity import calibration as checks
+    from aggregator.intake.ingest import store_note
     from aggregator.store import log
-    from aggregator.validity import calibration as checks
+    from aggregator.store.checks import cycles, mark_changed_cycles
     from noisecore.notes import Calibration
     from noisewatch.cli.opening import open_station, refresh, signature
 
@@ -111,9 +112,9 @@ def calibration(
         signed = signature(author, "")
         with store.writing():
             if undo is not None:
-                before = checks.cycles(store, found)
+                before = cycles(store, found)
                 log.retract(store, found.key, "calibration", undo, signed)
-                checks.mark_changed_cycles(store, found, before)
+                mark_changed_cycles(store, found, before)
             if at:
                 time_ms = parse_instant(at, found.zone, "--at")
                 note = Calibration(

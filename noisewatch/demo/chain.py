@@ -10,8 +10,8 @@ from pathlib import Path
 
 import soundfile
 
-from aggregator import service as aggregator_service
-from aggregator.config import AggregatorConfig, AggregatorTable
+from aggregator.daemon import service as aggregator_service
+from aggregator.model.config import AggregatorConfig, AggregatorTable
 from noisecore.config import MqttTable
 from noisecore.errors import NoisewatchError
 from noisecore.times import to_text

@@ -8,13 +8,12 @@ from datetime import date, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from aggregator import derive
-from aggregator.events import learning
-from aggregator.feeds.adsb import Sightings
-from aggregator.importers.commit import Staging
-from aggregator.indicators.calendar import Calendar
-from aggregator.indicators.schemes import SCHEMES
-from aggregator.site import Site
+from aggregator.api.commit import Staging
+from aggregator.deriving import derive, learning
+from aggregator.intake.feeds.adsb import Sightings
+from aggregator.model.calendar import Calendar
+from aggregator.model.schemes import SCHEMES
+from aggregator.model.site import Site
 from aggregator.store import blocks, stations
 from aggregator.store.database import Store
 from aggregator.store.feeds import Due, replace_timetable

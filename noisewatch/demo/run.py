@@ -9,12 +9,12 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from aggregator import derive
-from aggregator.events.counts import counts
-from aggregator.events.listing import EventQuery
-from aggregator.indicators.calendar import By
-from aggregator.indicators.choices import Source
-from aggregator.indicators.levels import LevelsQuery, levels
+from aggregator.deriving import derive
+from aggregator.model.calendar import By
+from aggregator.model.choices import Source
+from aggregator.results.events.counts import counts
+from aggregator.results.events.listing import EventQuery
+from aggregator.results.indicators.levels import LevelsQuery, levels
 from aggregator.store import stations
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
@@ -52,7 +52,7 @@ def run(data_dir: Path, days: int, port: int | None) -> None:
 
 def _check_port(port: int) -> None:
     """Before the long part, so that a busy port or a missing extra shows at once."""
-    import_module("aggregator.web.server")
+    import_module("aggregator.outputs.web.server")
     try:
         socket.create_server(("127.0.0.1", port)).close()
     except OSError as error:

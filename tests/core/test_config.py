@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from aggregator.config import AggregatorConfig
+from aggregator.model.config import AggregatorConfig
 from noisecore.config import load
 from noisecore.errors import InputError
 from station.config import StationConfig

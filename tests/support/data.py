@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import soundfile
 
-from aggregator.importers.commit import import_records
-from aggregator.indicators.calendar import By
-from aggregator.indicators.levels import LevelsQuery, levels
+from aggregator.api.commit import import_records
+from aggregator.model.calendar import By
+from aggregator.results.indicators.levels import LevelsQuery, levels
 from aggregator.store import blocks, stations
 from aggregator.store.database import Store
 from noisecore.columns import METER_COLUMNS

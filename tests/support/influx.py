@@ -5,8 +5,8 @@ from urllib.parse import urlencode
 
 import urllib3
 
-from aggregator.config import InfluxTable
-from aggregator.mirror.service import catch_up
+from aggregator.model.config import InfluxTable
+from aggregator.outputs.mirror.service import catch_up
 from aggregator.store.database import Store
 from tests.support.servers import Process, free_port, listens, program, wait_for
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from aggregator import derive
-from aggregator.events.listing import EventQuery, event_rows
+from aggregator.deriving import derive
+from aggregator.results.events.listing import EventQuery, event_rows
 from aggregator.store import stations
 from aggregator.store.database import Store
 from tests.support.data import log_records

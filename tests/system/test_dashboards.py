@@ -9,14 +9,14 @@ import numpy as np
 import pytest
 import yaml
 
-from aggregator import derive
-from aggregator.config import AggregatorConfig
-from aggregator.events.labels import label
-from aggregator.indicators.choices import Source
+from aggregator.deriving import derive
+from aggregator.deriving.events.labels import label
+from aggregator.deriving.validity.masks import mask
+from aggregator.model.choices import Source
+from aggregator.model.config import AggregatorConfig
 from aggregator.store import presence, stations, weather
 from aggregator.store.database import Store
 from aggregator.store.log import Signature
-from aggregator.validity.masks import mask
 from deploy.grafana import generate
 from noisecore.columns import BAND_FMIN, BAND_LEQ
 from noisecore.config import load

@@ -5,16 +5,16 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 
-from aggregator import derive
-from aggregator.config import AggregatorConfig, AggregatorTable
-from aggregator.events.labels import label
-from aggregator.mirror import backlog, service
-from aggregator.site import Site
+from aggregator.deriving import derive
+from aggregator.deriving.events.labels import label
+from aggregator.deriving.validity.masks import mask
+from aggregator.model.config import AggregatorConfig, AggregatorTable
+from aggregator.model.site import Site
+from aggregator.outputs.mirror import backlog, service
 from aggregator.store import blocks, stations, weather
 from aggregator.store.database import Store
 from aggregator.store.log import Signature
 from aggregator.store.slots import SLOT_MS
-from aggregator.validity.masks import mask
 from tests.support import cli
 from tests.support.data import levels_of, log_records, ms, put, random_records, stored, write_config
 from tests.support.influx import Influx, Victoria

@@ -9,13 +9,13 @@ import numpy as np
 import openpyxl
 import pytest
 
-import aggregator.report
-from aggregator.assessment.limits import Basis
-from aggregator.events.event import SOURCES
+import aggregator.outputs.report
 from aggregator.formulas.uncertainty import Verdict
-from aggregator.report.italian import ITALIAN
-from aggregator.site import About, Instrument, Site
-from aggregator.validity.reasons import REASONS
+from aggregator.model.event import SOURCES
+from aggregator.model.limits import Basis
+from aggregator.model.reasons import REASONS
+from aggregator.model.site import About, Instrument, Site
+from aggregator.outputs.report.italian import ITALIAN
 from noisecore.flags import Flag
 from noisewatch.simulator.passages import Scene
 from noisewatch.simulator.records import simulated_records
@@ -152,7 +152,9 @@ def test_refusals_leave_no_file(tmp_path, options, cause):
 def test_every_sentence_has_its_italian_with_the_same_fields():
     wanted = {*SOURCES, *Verdict, *Basis, *(f"Excluded: {r.replace('_', ' ')}" for r in REASONS)}
     for name in ("front", "results", "basis", "plots", "pdf"):
-        tree = ast.parse((Path(aggregator.report.__file__).parent / f"{name}.py").read_text())
+        tree = ast.parse(
+            (Path(aggregator.outputs.report.__file__).parent / f"{name}.py").read_text()
+        )
         documentation = {id(n.value) for n in ast.walk(tree) if isinstance(n, ast.Expr)}
         wanted |= {
             node.value

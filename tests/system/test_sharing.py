@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from aggregator.config import AggregatorTable
-from aggregator.mirror import share
+from aggregator.model.config import AggregatorTable
+from aggregator.outputs.mirror import share
 from aggregator.store import presence, stations
 from aggregator.store.database import Store
 from noisecore import wire

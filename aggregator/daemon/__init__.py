@@ -1,0 +1,1 @@
+"""The running process: it receives, derives, serves, and runs the periodic jobs."""

@@ -1,0 +1,47 @@
+"""What runs beside ingest: the web server, the scheduler and the mirror."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from importlib.util import find_spec
+
+from aggregator.model.config import AggregatorConfig
+from noisecore.mqtt import Connection
+
+log = logging.getLogger(__name__)
+
+
+@contextmanager
+def companions(
+    config: AggregatorConfig, connection: Connection, problems: Callable[[], list[str]]
+) -> Iterator[None]:
+    """They have their own threads and connections to the store, so none can hold up a receipt."""
+    with ExitStack() as stack:
+        if port := config.aggregator.http_port:
+            from aggregator.outputs.web.server import serving
+
+            stack.enter_context(serving(config.aggregator, port, problems))
+        if config.influxdb:
+            stack.enter_context(_mirroring(config))
+        if find_spec("apscheduler"):
+            from aggregator.daemon.jobs.scheduler import scheduled
+
+            stack.enter_context(scheduled(config, connection))
+        else:
+            log.warning("without the 'aggregator' extra there are no alerts and no periodic jobs")
+        yield
+
+
+@contextmanager
+def _mirroring(config: AggregatorConfig) -> Iterator[None]:
+    from aggregator.outputs.mirror import service as mirror
+
+    stop = threading.Event()
+    thread = threading.Thread(target=mirror.run, args=(config, stop), name="mirror", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join(5)

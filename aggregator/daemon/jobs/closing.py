@@ -1,0 +1,69 @@
+"""Closing the days and nights that have ended."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from aggregator.deriving import derive
+from aggregator.formulas.uncertainty import Verdict
+from aggregator.model.calendar import Calendar
+from aggregator.model.schemes import REFERENCE
+from aggregator.results.assessment.assess import AssessQuery, assess, period_limit
+from aggregator.store import blocks, progress
+from aggregator.store.database import Store
+from aggregator.store.stations import Station
+from noisecore.times import HOUR_MS, to_ms
+
+#: A period that is not complete waits this long for a station's backlog.
+WAIT_MS = 6 * HOUR_MS
+_COMPLETE_SHARE = 0.99
+
+
+def close_periods(store: Store, station: Station, now_ms: int) -> Iterator[dict[str, Any]]:
+    """The assessment of each period that has ended since the last call, once each, in order.
+
+    Closing only says when a result is announced. Data that comes later still counts in queries.
+    """
+    key, calendar = f"closed {station.id}", Calendar(station.zone, REFERENCE)
+    ended_ms = [
+        edge
+        for edge in calendar.period_edges(now_ms - 48 * HOUR_MS, now_ms).tolist()
+        if edge <= now_ms
+    ]
+    # A station that is new to the scheduler begins with its latest period, and not its history.
+    from_ms = progress.get(store, key, ended_ms[-2])
+    if from_ms >= ended_ms[-1] or not blocks.span(store, station.key):
+        return
+    # Or a station with a gap would be derived and assessed in vain, every minute of the wait.
+    is_waiting = from_ms == ended_ms[-2] and now_ms < ended_ms[-1] + WAIT_MS
+    if is_waiting and not _may_be_complete(store, station, from_ms, ended_ms[-1]):
+        return
+    derive.refresh(store, station)
+    query = AssessQuery(
+        from_ms, ended_ms[-1], station.site.min_coverage, period_limit(station.site)
+    )
+    for row in [result.row for result in assess(store, station, query)]:
+        is_complete = (
+            row["seconds"] + row["excluded_s"]
+            >= _COMPLETE_SHARE * (to_ms(row["end"]) - to_ms(row["start"])) / 1000
+        )
+        if not is_complete and now_ms < to_ms(row["end"]) + WAIT_MS:
+            return
+        yield row
+        progress.put(store, key, to_ms(row["end"]))
+
+
+def _may_be_complete(store: Store, station: Station, start_ms: int, end_ms: int) -> bool:
+    spanned_ms = blocks.spanned_ms(store, station.key, start_ms, end_ms)
+    return spanned_ms >= _COMPLETE_SHARE * (end_ms - start_ms)
+
+
+def limit_finding(row: dict[str, Any]) -> dict[str, str | None]:
+    """Days and nights have an alert each, so that a quiet day does not clear a loud night."""
+    subject = f"limit by {row['period']}"
+    if row["verdict"] == Verdict.EXCEEDS:
+        when = f"the {row['period']} of {row['start']:%Y-%m-%d}"
+        return {
+            subject: f"{row['compared']:g} dB against {row['limit']:g} dB"
+            f" ({row['limit_name']}) in {when}"
+        }
+    return {subject: None} if row["verdict"] in (Verdict.COMPLIES, None) else {}

@@ -1,0 +1,192 @@
+"""`aggregator run`: receive, commit, confirm, and derive in the time that is left."""
+
+import logging
+import sqlite3
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+
+from aggregator.daemon.companions import companions
+from aggregator.daemon.pacing import Pace
+from aggregator.deriving import derive
+from aggregator.intake.feeds.adsb_live import Receiver
+from aggregator.intake.ingest import Ingest
+from aggregator.model.config import AggregatorConfig
+from aggregator.store import slots, stations
+from aggregator.store.database import Store
+from aggregator.store.stations import Station
+from noisecore import wire
+from noisecore.mqtt import Connection, Message
+from noisecore.systemd import Supervisor
+from noisecore.topics import Channel
+
+log = logging.getLogger(__name__)
+
+_DERIVE_EVERY_S = 2.0
+# Live batches gather for this long, to share a commit. A backlog's larger ones do not wait.
+_COMMIT_EVERY_S, _GATHERED_BYTES = 0.05, 8192
+_STUCK_S = 120.0
+_KEPT_MESSAGES = 500
+# More stale slots than this are a backlog, which goes on without waiting for the next round.
+_LIVE_SLOTS = 2
+_DERIVE_SLICE_S = 0.1
+_CHANNELS = (Channel.RECORDS, Channel.NOTES, Channel.HEALTH, Channel.STATUS)
+
+
+def run(
+    config: AggregatorConfig, stop: threading.Event, on_ready: Callable[[], None] = lambda: None
+) -> None:
+    """Serve until `stop` is set. `on_ready` is called once messages can be received."""
+    with ExitStack() as stack:
+        store = stack.enter_context(Store(config.aggregator.data_dir, create=True, wait_s=5))
+        for station in stations.every(store):
+            _apply_settings(store, station, config)
+        if config.aggregator.embedded_broker:
+            from aggregator.daemon.broker import embedded_broker
+
+            stack.enter_context(embedded_broker(config.mqtt.host, config.mqtt.port))
+        ingest = Ingest(store, config)
+        subscriptions = [*map(config.mqtt.topics.every, _CHANNELS), *ingest.weather_topics]
+        connection = stack.enter_context(
+            Connection(config.mqtt, "aggregator", subscriptions, is_wanted=partial(_is_own, config))
+        )
+        log.info("storing in %s", store.path)
+        service = _Service(config, store, ingest, connection, stop)
+        stack.enter_context(companions(config, connection, service.problems))
+        while not stop.is_set() and not connection.ready:
+            service.step()
+        on_ready()
+        while not stop.is_set():
+            service.step()
+
+
+def _apply_settings(store: Store, station: Station, config: AggregatorConfig) -> None:
+    site = config.site_of(station.id)
+    now = stations.ensure(store, station.id, site=site)
+    if site and site.adsb and not site.is_placed:
+        log.error("%s: adsb is not read without latitude and longitude", station.id)
+    if now.zone != station.zone or config.default_zone not in (None, now.zone.key):
+        log.warning("%s is in %s; only [sites.%s] changes that", station.id, now.zone, station.id)
+    if changed := [name for name, value in now.site if value != getattr(station.site, name)]:
+        log.warning("%s: the configuration changes its stored %s", station.id, ", ".join(changed))
+
+
+def _is_own(config: AggregatorConfig, topic: str) -> bool:
+    """All is, but what the stations of other aggregators send."""
+    address = config.mqtt.topics.parse(topic)
+    return address is None or address[1] not in _CHANNELS or config.aggregator.owns(address[0])
+
+
+class _Service:
+    def __init__(
+        self,
+        config: AggregatorConfig,
+        store: Store,
+        ingest: Ingest,
+        connection: Connection,
+        stop: threading.Event,
+    ) -> None:
+        self._stop = stop
+        self._receivers: dict[str, Receiver] = {}
+        self._owns = config.aggregator.owns
+        self._topics = config.mqtt.topics
+        self._store = store
+        self._connection = connection
+        self._ingest = ingest
+        self._uncommitted: list[Message] = []
+        self._to_derive: deque[int] = deque()
+        self._next_round_s = self._next_commit_s = 0.0
+        self._pace = Pace(time.monotonic(), time.process_time())
+        self._stepped_s = time.monotonic()
+        self._trouble: str | None = None
+        self._supervisor = Supervisor()
+        self._supervisor.ready()
+
+    def problems(self) -> list[str]:
+        found = {
+            "not connected to the broker": not self._connection.ready,
+            "the store cannot be written": self._trouble,
+            "ingest is stuck": time.monotonic() - self._stepped_s > _STUCK_S,
+        }
+        return [text for text, holds in found.items() if holds]
+
+    def step(self) -> None:
+        self._stepped_s = time.monotonic()
+        try:
+            self._connection.mend()
+            self._receive()
+            self._save_sightings()
+            self._derive()
+            if not self._trouble:
+                self._supervisor.progress()
+        except sqlite3.OperationalError as error:
+            if str(error) != self._trouble:
+                log.error("cannot write to the store (%s); the stations keep their records", error)
+            self._trouble = str(error)
+
+    def _gather(self) -> list[Message]:
+        fresh = self._connection.receive(0.05 if self._to_derive else 0.2)
+        if fresh and sum(len(message.payload) for message in fresh) < _GATHERED_BYTES:
+            self._stop.wait(self._next_commit_s - time.monotonic())
+            fresh += self._connection.receive()
+        if fresh:
+            self._next_commit_s = time.monotonic() + _COMMIT_EVERY_S
+        return fresh
+
+    def _receive(self) -> None:
+        fresh = self._gather()
+        # Those of a commit that failed get another try. Any beyond these, their stations send
+        # again.
+        messages = self._uncommitted = [*self._uncommitted[-_KEPT_MESSAGES:], *fresh]
+        if not messages and not self._trouble:
+            return
+        receipts = self._ingest.accept(messages, time.time_ns() // 1_000_000)
+        self._uncommitted = []
+        for station_id, digests in receipts.items():
+            topic = self._topics.of(station_id, Channel.RECEIPTS)
+            self._connection.publish(topic, wire.pack_receipt(digests))
+        if self._trouble:
+            log.info("the store can be written again")
+        self._trouble = None
+
+    def _save_sightings(self) -> None:
+        for receiver in self._receivers.values():
+            if sightings := receiver.take():
+                sightings.save(self._store, receiver.station)
+
+    def _start_receivers(self) -> None:
+        for station in stations.every(self._store):
+            if station.id in self._receivers or not self._owns(station.id):
+                continue
+            if station.site.adsb and station.site.is_placed:
+                self._receivers[station.id] = Receiver(station, station.site.adsb, self._stop)
+                self._receivers[station.id].start()
+
+    def _derive(self) -> None:
+        now_s = time.monotonic()
+        if not self._to_derive and now_s >= self._next_round_s:
+            self._next_round_s = now_s + _DERIVE_EVERY_S
+            self._start_receivers()
+            self._to_derive.extend(slots.stale_stations(self._store))
+        if now_s < self._pace.resting_until_s:
+            return
+        before_cpu_s = time.thread_time()
+        while self._to_derive and time.monotonic() < now_s + _DERIVE_SLICE_S:
+            # It may have been moved away since it joined the queue.
+            if not (station := stations.find_by_key(self._store, self._to_derive.popleft())):
+                continue
+            try:
+                derive.refresh_some(self._store, station)
+            except sqlite3.OperationalError:
+                raise
+            # One station's data must never stop the service for all.
+            except Exception:
+                log.exception("cannot derive the results of %s", station.id)
+                continue
+            if slots.count_stale(self._store, station.key) > _LIVE_SLOTS:
+                self._to_derive.append(station.key)
+        turn_cpu_s = time.thread_time() - before_cpu_s
+        self._pace.note_turn(now_s, time.monotonic(), turn_cpu_s, time.process_time())

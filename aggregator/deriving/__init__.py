@@ -1,0 +1,1 @@
+"""From a slot's inputs to what is stored about it."""

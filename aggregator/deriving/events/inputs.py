@@ -1,0 +1,58 @@
+"""What is known about events besides their sound, and how far in time it can have an effect."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from aggregator.deriving.events.approaches import Approach, approaches
+from aggregator.deriving.events.evidence.site_model import SiteModel
+from aggregator.model.geometry import Origin
+from aggregator.store import feeds, log
+from aggregator.store.database import Store
+from aggregator.store.feeds import Due
+from aggregator.store.log import LogEntry
+from aggregator.store.slots import SLOT_MS
+from aggregator.store.stations import Station
+from noisecore.arrays import Ints
+
+#: The background comes from this far either side.
+BACKGROUND_REACH_S = 360
+#: How early a train may be, and how far from an event an aircraft's approach.
+EARLIEST_S = 200
+#: A timetable says something about an event if it has any entry this near.
+TIMETABLE_COVERS_MS = 8 * 3_600_000
+
+
+@dataclass(frozen=True)
+class Context:
+    timetable: list[Due] = field(default_factory=list)
+    approaches: list[Approach] = field(default_factory=list)
+    watched_minutes: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    labels: list[LogEntry] = field(default_factory=list)
+    model: SiteModel | None = None
+
+
+def reach_slots(store: Store, station: Station) -> int:
+    """No input further away than this can change a slot's events or its sources' energies."""
+    rules = station.site.events
+    # An event reaches into the slot, its neighbour bounds it, and that one must prove a peak.
+    reach_s = 4 * rules.max_duration_s + BACKGROUND_REACH_S + rules.bridge_s
+    # Events that could be the same train or aircraft compete for it.
+    rivals_s = 2 * EARLIEST_S
+    if feeds.has_timetable(store, station.key):
+        rivals_s = max(rivals_s, rules.max_delay_s + EARLIEST_S)
+    return -(-(reach_s + rivals_s) * 1000 // SLOT_MS)
+
+
+def context_of(store: Store, station: Station, start_ms: int, end_ms: int) -> Context:
+    key, site = station.key, station.site
+    positions = feeds.positions(store, key, start_ms, end_ms)
+    is_placed = site.is_placed
+    models = log.read(store, key, ["model"])
+    return Context(
+        feeds.timetable(store, key, start_ms - TIMETABLE_COVERS_MS, end_ms + TIMETABLE_COVERS_MS),
+        approaches(positions, Origin.of(site)) if is_placed else [],
+        feeds.watched_minutes(store, key, start_ms, end_ms if is_placed else start_ms),
+        log.read(store, key, ["label"], start_ms, end_ms),
+        SiteModel.from_details(models[-1].details) if models else None,
+    )

@@ -1,0 +1,161 @@
+"""An import is stored whole or not at all, and never over what is there."""
+
+import sqlite3
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from aggregator.model.site import Site
+from aggregator.store import blocks, stations
+from aggregator.store.database import FILE_NAME, Store
+from aggregator.store.overlay import compare, overlay
+from aggregator.store.slots import SLOT_MS, split_by_slot
+from noisecore import codec
+from noisecore.errors import InputError
+from noisecore.records import MAX_DURATION_MS, Records, merge
+from noisecore.times import to_text
+
+
+@dataclass(frozen=True)
+class Outcome:
+    #: None if the store had all of it already.
+    import_id: int | None
+    records: int
+    new_records: int
+
+
+class Staging:
+    """Records waiting in a temporary file, so that the store is locked only to copy them in."""
+
+    def __init__(self, zone: ZoneInfo) -> None:
+        self.zone = zone
+        self.files: list[str] = []
+        self._db = sqlite3.connect("")
+        self._db.execute(
+            "CREATE TABLE blocks (slot INTEGER PRIMARY KEY, start_ms, end_ms, records, data)"
+        )
+
+    def close(self) -> None:
+        self._db.close()
+
+    def add(self, origin: str, batches: Iterable[Records]) -> None:
+        """Take a file's records, in batches that are each in time order."""
+        self.files.append(origin)
+        pending: list[Records] = []
+        for batch in batches:
+            for part in split_by_slot(batch):
+                if pending and not _continues(pending[-1], part):
+                    self._add_slot(origin, merge(pending))
+                    pending = []
+                pending.append(part)
+        if pending:
+            self._add_slot(origin, merge(pending))
+
+    def commit(self, data_dir: Path, station_id: str, site: Site | None = None) -> Outcome:
+        start_ms, end_ms, total = self._extent()
+        with Store(data_dir, create=True) as store, store.writing():
+            station = stations.ensure(store, station_id, self.zone.key, site)
+            if not blocks.span(store, station.key) and not station.site.timezone:
+                station = stations.move(store, station, self.zone.key)
+            import_id = None
+            if new := self.count_new(store, station.key):
+                import_id = store.value(
+                    "INSERT INTO imports VALUES (NULL, ?, ?, ?, ?, ?, ?) RETURNING id",
+                    (station.key, "\n".join(self.files), _now_ms(), start_ms, end_ms, total),
+                )
+                staged = self._db.execute("SELECT start_ms, end_ms, data FROM blocks")
+                for first_ms, last_ms, data in staged:
+                    blocks.add_encoded(store, station.key, first_ms, last_ms, data, import_id)
+        return Outcome(import_id, total, new)
+
+    def rehearse(self, data_dir: Path, station_id: str) -> Outcome:
+        """What `commit` would come to, refusals too, with nothing written."""
+        total = new = self._extent()[2]
+        if (data_dir / FILE_NAME).is_file():
+            with Store(data_dir) as store, store.reading():
+                if station := stations.find(store, station_id):
+                    new = self.count_new(store, station.key)
+        return Outcome(None, total, new)
+
+    def completes(self, data_dir: Path, station_id: str) -> bool:
+        """Whether the station has records from the same time, to which these could add columns."""
+        if not (data_dir / FILE_NAME).is_file():
+            return False
+        span_ms = self._db.execute("SELECT min(start_ms), max(end_ms) FROM blocks").fetchone()
+        with Store(data_dir) as store:
+            station = stations.find(store, station_id)
+            return station is not None and blocks.holds(store, station.key, *span_ms)
+
+    def count_new(self, store: Store, station: int) -> int:
+        """How many records add to the store. Raises if any contradicts it."""
+        new = conflicts = 0
+        first_conflict_ms = None
+        sql = "SELECT start_ms, end_ms, records, data FROM blocks"
+        for start_ms, end_ms, count, data in self._db.execute(sql):
+            if not blocks.holds(store, station, start_ms, end_ms):
+                new += count
+                continue
+            records = codec.decode(data)
+            comparison = compare(blocks.read(store, station, start_ms, end_ms), records)
+            new += int(comparison.adds.sum())
+            conflicts += int(comparison.conflicts.sum())
+            if conflicts and first_conflict_ms is None:
+                first_conflict_ms = records.start_ms[np.argmax(comparison.conflicts)]
+        if first_conflict_ms is not None:
+            raise InputError(
+                f"{', '.join(self.files)}: {conflicts} records conflict with what the station"
+                f" already has, the first at {to_text(first_conflict_ms, self.zone)}. Nothing was"
+                " imported; check the station and the times, or `withdraw` the import that is wrong"
+            )
+        return new
+
+    def _extent(self) -> tuple[int, int, int]:
+        start_ms, end_ms, total = self._db.execute(
+            "SELECT min(start_ms), max(end_ms), sum(records) FROM blocks"
+        ).fetchone()
+        if not total:
+            raise InputError(f"{', '.join(self.files)}: no levels to import")
+        return start_ms, end_ms, total
+
+    def _add_slot(self, origin: str, records: Records) -> None:
+        start_ms, end_ms = int(records.start_ms[0]), int(records.end_ms[-1])
+        slot = start_ms // SLOT_MS
+        neighbours = self._db.execute(
+            "SELECT slot, data FROM blocks WHERE slot BETWEEN ?1 AND ?2"
+            " AND (slot = ?3 OR start_ms < ?4 AND end_ms > ?5)",
+            (slot - MAX_DURATION_MS // SLOT_MS, end_ms // SLOT_MS, slot, end_ms, start_ms),
+        )
+        for other_slot, data in neighbours.fetchall():
+            other = codec.decode(data)
+            conflicts = compare(other, records).conflicts
+            if conflicts.any():
+                when = to_text(records.start_ms[np.argmax(conflicts)], self.zone)
+                raise InputError(
+                    f"{origin}: the record at {when} conflicts with another of this import."
+                    " Nothing was imported; a station has one level for each moment"
+                )
+            if other_slot == slot:
+                records = overlay([other, records])
+        self._db.execute(
+            "INSERT OR REPLACE INTO blocks VALUES (?, ?, ?, ?, ?)",
+            (
+                slot,
+                int(records.start_ms[0]),
+                int(records.end_ms[-1]),
+                len(records),
+                codec.encode(records),
+            ),
+        )
+
+
+def _continues(earlier: Records, later: Records) -> bool:
+    same_slot = earlier.start_ms[0] // SLOT_MS == later.start_ms[0] // SLOT_MS
+    return bool(same_slot and earlier.end_ms[-1] <= later.start_ms[0])
+
+
+def _now_ms() -> int:
+    return time.time_ns() // 1_000_000

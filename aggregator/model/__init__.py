@@ -1,0 +1,1 @@
+"""Plain types and settings, and arithmetic on them. Nothing here opens a store."""

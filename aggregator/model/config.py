@@ -1,0 +1,89 @@
+"""The aggregator's tables of the configuration file."""
+
+import fnmatch
+import re
+from functools import lru_cache
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from aggregator.model.site import Site
+from noisecore.config import ConfigPath, MqttTable, Port, StationId, Table
+
+DEFAULT_DATA_DIR = Path("noisewatch-data")
+
+
+class AggregatorTable(Table):
+    data_dir: ConfigPath = DEFAULT_DATA_DIR
+    http_port: Port | None = None
+    http_host: str = "127.0.0.1"
+    #: Default: the variable NOISEWATCH_HTTP_TOKEN.
+    http_token_file: ConfigPath | None = None
+    embedded_broker: bool = False
+    #: Stations' records older than this are deleted. Default: keep everything.
+    keep_days: Annotated[int, Field(ge=31)] | None = None
+    #: Write the report of each month and year that has ended.
+    reports: bool = True
+    report_languages: tuple[Literal["en", "it"], ...] = Field(("en",), min_length=1)
+    report_wait_h: int = Field(24, ge=0, le=720)
+    #: This aggregator's share of the broker's stations, as ids or patterns such as `north-*`.
+    stations: tuple[str, ...] = ("*",)
+    except_stations: tuple[str, ...] = ()
+    #: Tells this aggregator's alerts from those of the others.
+    name: Annotated[str, Field(pattern=r"^[A-Za-z0-9_.-]{1,40}$")] | None = None
+
+    def owns(self, station_id: str) -> bool:
+        taken, left = _any_of(self.stations), _any_of(self.except_stations)
+        return bool(taken.match(station_id)) and not left.match(station_id)
+
+
+@lru_cache
+def _any_of(patterns: tuple[str, ...]) -> re.Pattern[str]:
+    """One expression, since a share may list a thousand ids and is asked about every message."""
+    return re.compile("|".join(map(fnmatch.translate, patterns)) or "(?!)")
+
+
+class AlertsTable(Table):
+    urls: tuple[str, ...] = ()
+    #: For URLs that hold a secret, one a line. Default: the variable NOISEWATCH_ALERT_URLS.
+    urls_file: ConfigPath | None = None
+    silent_after_s: int = Field(600, ge=2)
+    mirror_behind_s: int = Field(900, ge=1)
+    check_every_days: int = Field(180, ge=1)
+
+
+class InfluxTable(Table):
+    url: str = Field(pattern=r"^https?://[^\s@]+$")
+    #: On InfluxDB 2, the bucket.
+    database: str = Field(min_length=1)
+    org: str = "noisewatch"
+    #: For InfluxDB 1, whose password is then the secret.
+    username: str | None = None
+    #: Holds the token or the password. Default: the variable NOISEWATCH_INFLUXDB_TOKEN.
+    token_file: ConfigPath | None = None
+    spectra: Literal["minute", "second"] = "minute"
+
+
+class AggregatorConfig(Table):
+    aggregator: AggregatorTable = Field(default_factory=AggregatorTable)
+    mqtt: MqttTable = Field(default_factory=MqttTable)
+    alerts: AlertsTable = Field(default_factory=AlertsTable)
+    influxdb: InfluxTable | None = None
+    site: Site | None = None
+    sites: dict[StationId, Site] = Field(default_factory=dict)
+
+    @property
+    def default_zone(self) -> str | None:
+        """For new stations. One that exists keeps its own, unless `[sites.ID]` states another."""
+        return self.site.timezone if self.site else None
+
+    def site_of(self, station_id: str) -> Site | None:
+        """`[sites.ID]` laid over `[site]`; None if the file has neither."""
+        own = self.sites.get(station_id)
+        if self.site is None:
+            return own
+        common = self.site.model_copy(update={"timezone": None})
+        return common.changed(
+            own.model_dump(exclude_unset=True) if own else {}, f"sites.{station_id}"
+        )

@@ -1,0 +1,1 @@
+"""What others see. Each asks `aggregator.api`, and judges nothing itself."""

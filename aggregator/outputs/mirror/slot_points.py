@@ -1,0 +1,114 @@
+"""The points of one slot: records, minutes, spectra, events, exclusions and weather."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from aggregator.deriving.validity.judging import excluded_spans, judge, measured
+from aggregator.model.details import band_levels, exposure_of
+from aggregator.outputs.mirror.frame import Frame, Series, Value
+from aggregator.results.events.listing import EventQuery, event_rows
+from aggregator.store import blocks, details, weather
+from aggregator.store.database import Store
+from aggregator.store.slots import SLOT_MS
+from aggregator.store.stations import Station
+from noisecore.columns import BAND_FMIN, BAND_LEQ, BROADBAND
+from noisecore.decibels import mean_level
+from noisecore.times import to_ms
+
+_EVENT_NUMBERS = (
+    *("duration_s", "LAE", "LAE_source", "LAFmax", "LASmax", "LCpeak", "LAeq_max"),
+    *("background", "confidence"),
+)
+_EVENT_TEXTS = ("id", "source", "evidence", "flags", "service", "callsign")
+_IN_SLOT = "WHERE station = ?1 AND slot = ?2"
+_INPUTS = (
+    f"SELECT id, start_ms, end_ms, length(data) FROM blocks {_IN_SLOT}",
+    f"SELECT totals FROM rollups {_IN_SLOT} AND unfiltered = 0",
+    f"SELECT minutes FROM details {_IN_SLOT}",
+    f"SELECT data, remarks FROM events {_IN_SLOT}",
+    f"SELECT max(id) FROM log WHERE station = ?1 AND end_ms >= ?2 * {SLOT_MS}",
+    "SELECT * FROM weather WHERE station = ?1"
+    f" AND time_ms >= ?2 * {SLOT_MS} AND time_ms < (?2 + 1) * {SLOT_MS}",
+)
+
+
+def slot_frames(store: Store, station: Station, slot: int, *, bands: bool) -> Iterator[Frame]:
+    """With `bands`, every record has its spectrum too."""
+    span_ms = slot * SLOT_MS, (slot + 1) * SLOT_MS
+    yield from _records(store, station, span_ms, bands)
+    yield from _minutes(store, station, span_ms)
+    yield _events(store, station, span_ms)
+    for sensor, seen in weather.read(store, station.key, span_ms[0], span_ms[1] - 1).items():
+        values = np.column_stack([seen[name] for name in weather.QUANTITIES])
+        series = Series.of("weather", station=station.id, sensor=sensor)
+        yield Frame(series, seen["time_ms"], weather.QUANTITIES, values)
+
+
+def slot_digest(store: Store, station: Station, slot: int) -> int:
+    """Changes when the slot's points do, and costs far less than making them."""
+    rows = (store.db.execute(sql, (station.key, slot)).fetchall() for sql in _INPUTS)
+    return hash(tuple(map(tuple, rows)))
+
+
+def _records(
+    store: Store, station: Station, span_ms: tuple[int, int], bands: bool
+) -> Iterator[Frame]:
+    records = measured(blocks.read(store, station.key, *span_ms))
+    records = records[records.start_ms >= span_ms[0]]
+    is_valid = judge(store, station, records).reasons == 0
+    wanted = BROADBAND + BAND_LEQ + BAND_FMIN if bands else BROADBAND
+    names = [name for name in wanted if name in records.names]
+    yield Frame(
+        Series.of("levels", station=station.id),
+        records.start_ms,
+        (*names, "duration_s", "flags", "valid"),
+        np.column_stack(
+            [records.matrix(names), records.duration_ms / 1000, records.flags, is_valid]
+        ),
+    )
+    if not is_valid.all():
+        rows: dict[int, dict[str, Value]] = {
+            span.start_ms: {
+                "end_ms": span.end_ms,
+                "seconds": (span.end_ms - span.start_ms) / 1000,
+                "reason": span.reason,
+                "detail": span.detail,
+            }
+            for span in excluded_spans(store, station, *span_ms)
+        }
+        yield Frame.of_rows(Series.of("exclusions", station=station.id), rows)
+
+
+def _minutes(store: Store, station: Station, span_ms: tuple[int, int]) -> Iterator[Frame]:
+    minutes = details.minutes(store, station.key, *span_ms)
+    minutes = minutes[minutes["valid_ms"] > 0]
+    seconds, exposure = minutes["valid_ms"].astype(np.float64) / 1000, exposure_of(minutes) / 1000
+    yield Frame(
+        Series.of("minutes", station=station.id),
+        minutes["start_ms"],
+        ("LAeq", "exposure", "seconds"),
+        np.column_stack([mean_level(exposure, seconds), exposure, seconds]),
+    )
+    bands_db = np.hstack([band_levels(minutes["leq"]), band_levels(minutes["minima"])])
+    has_bands = np.isfinite(bands_db).any(axis=1)
+    yield Frame(
+        Series.of("spectra", station=station.id),
+        minutes["start_ms"][has_bands],
+        (*BAND_LEQ, *BAND_FMIN, "seconds"),
+        np.column_stack([bands_db, seconds])[has_bands],
+    )
+
+
+def _events(store: Store, station: Station, span_ms: tuple[int, int]) -> Frame:
+    rows: dict[int, dict[str, Value]] = {
+        to_ms(event["peak_time"]): {
+            "start_ms": to_ms(event["start"]),
+            "end_ms": to_ms(event["end"]),
+            "valid": "excluded" not in event["flags"].split(),
+            **{name: round(event[name], 2) for name in _EVENT_NUMBERS},
+            **{name: str(event[name] or "") for name in _EVENT_TEXTS},
+        }
+        for event in event_rows(store, station, EventQuery(*span_ms))
+    }
+    return Frame.of_rows(Series.of("events", station=station.id), rows)

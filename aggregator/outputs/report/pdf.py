@@ -1,0 +1,50 @@
+"""The report as a PDF, set by Typst."""
+
+import json
+from collections.abc import Mapping, Sequence
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import typst
+
+from aggregator.outputs.report import basis, front, results
+from aggregator.outputs.report.language import Language
+from aggregator.outputs.report.page import Pages
+from aggregator.results.figures.gathering import Figures
+
+_SECTIONS = (
+    *(basis.site, basis.chain, results.levels, results.periods, results.weeks, results.sources),
+    *(results.rail, results.airport, results.character, results.annoyance),
+    *(basis.validity, basis.uncertainty),
+)
+
+
+def as_pdf(every: Sequence[Figures], trace: Mapping[str, Any], say: Language) -> bytes:
+    parts = []
+    if len(every) > 1:
+        parts.append(Pages(say, say("Summary of the stations"), front.warning(every, say)))
+        front.network(parts[0], every)
+    for figures, own in zip(every, trace["stations"], strict=True):
+        header = f"{figures.station.id}, {front.range_of(figures, say)}"
+        parts.append(pages := Pages(say, header, front.warning([figures], say)))
+        front.first_page(pages, figures)
+        for section in _SECTIONS:
+            section(pages, figures)
+        basis.method(pages, figures, trace["software"], own)
+        front.conclusions(pages, figures)
+    content = {
+        "language": say.code,
+        "title": say("Noise monitoring report"),
+        "parts": [{"header": p.header, "warning": p.warning, "blocks": p.blocks} for p in parts],
+    }
+    # The stubs of the library lack the documented case of a source given as bytes.
+    document: bytes = typst.compile(  # type: ignore[misc]
+        files(__package__).joinpath("templates/report.typ").read_bytes(),
+        # The plots' own font, so that the pages look the same on every machine.
+        font_paths=[str(Path(matplotlib.get_data_path()) / "fonts" / "ttf")],
+        ignore_system_fonts=True,
+        sys_inputs={"content": json.dumps(content), "trace": json.dumps(trace)},
+    )
+    return document

@@ -1,0 +1,84 @@
+"""The web application, and the thread that serves it."""
+
+import logging
+import re
+import socket
+import sqlite3
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+
+import uvicorn
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from fastapi.staticfiles import StaticFiles
+
+from aggregator.model.config import AggregatorTable
+from aggregator.outputs.web import decisions, monitoring, queries, reports
+from aggregator.outputs.web.guard import Guard
+from noisecore.errors import InputError, NoisewatchError
+from noisecore.network import is_loopback
+from noisecore.secret import read_secret
+
+log = logging.getLogger(__name__)
+
+TOKEN_VARIABLE = "NOISEWATCH_HTTP_TOKEN"
+SHORTEST_TOKEN = 16
+
+
+def make_app(data_dir: Path, token: str | None, problems: Callable[[], list[str]]) -> FastAPI:
+    # FastAPI's own documentation pages load their scripts from elsewhere.
+    app = FastAPI(title="noisewatch", version=version("noisewatch"), docs_url=None, redoc_url=None)
+    app.state.data_dir, app.state.problems = data_dir, problems
+    for module in (queries, decisions, reports, monitoring):
+        app.include_router(module.router)
+    app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
+    app.add_middleware(Guard, token=token)
+    for kind in (NoisewatchError, RequestValidationError, sqlite3.OperationalError, UnicodeError):
+        app.add_exception_handler(kind, _explain)
+    return app
+
+
+def _explain(_request: Request, error: Exception) -> JSONResponse:
+    if isinstance(error, RequestValidationError):
+        problem = error.errors()[0]
+        return JSONResponse({"detail": f"{problem['loc'][-1]!a}: {problem['msg']}"}, 422)
+    status = 400 if isinstance(error, InputError | UnicodeError) else 503
+    return JSONResponse({"detail": re.sub(r"(`[^`]*`)|--(?=\w)", r"\1", str(error))}, status)
+
+
+@contextmanager
+def serving(
+    settings: AggregatorTable, port: int, problems: Callable[[], list[str]]
+) -> Iterator[None]:
+    host, token = settings.http_host, read_secret(settings.http_token_file, TOKEN_VARIABLE)
+    if (token or not is_loopback(host)) and len(token or "") < SHORTEST_TOKEN:
+        raise InputError(
+            f"serving on {host} needs a token of at least {SHORTEST_TOKEN} characters, in"
+            f" aggregator.http_token_file or {TOKEN_VARIABLE}"
+        )
+    try:
+        listener = socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        )
+    except OSError as error:
+        raise InputError(
+            f"cannot serve on {host}:{port} ({error.strerror}); choose another port"
+        ) from error
+    app = make_app(settings.data_dir, token, problems)
+    options = uvicorn.Config(
+        app, log_config=None, ws="none", limit_concurrency=100, timeout_graceful_shutdown=2
+    )
+    server = uvicorn.Server(options)
+    thread = threading.Thread(target=server.run, args=([listener],), name="http", daemon=True)
+    thread.start()
+    log.info("serving on http://%s:%d", host, port)
+    try:
+        yield
+    finally:
+        server.should_exit = True
+        thread.join(5)
+        listener.close()

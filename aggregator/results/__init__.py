@@ -1,0 +1,1 @@
+"""Answers to questions, from what is stored and derived."""

@@ -1,0 +1,187 @@
+"""ISO 1996-1 rating levels by source, and the annoyance that goes with a station's levels."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from aggregator.formulas import annoyance
+from aggregator.formulas.long_term import lden, ldn
+from aggregator.formulas.rating import high_energy_exposure
+from aggregator.model.calendar import Calendar
+from aggregator.model.choices import Source
+from aggregator.model.event import EventFlag
+from aggregator.model.schemes import DAY_NIGHT, REFERENCE
+from aggregator.model.totals import PARTS
+from aggregator.results.assessment.compliance import Judge
+from aggregator.results.assessment.tone_search import search_tones
+from aggregator.results.indicators.periods import Periods
+from aggregator.store import details, events
+from aggregator.store.database import Store
+from aggregator.store.stations import Station, site_calendar
+from noisecore.arrays import Floats, Ints
+from noisecore.decibels import energy_sum, to_energy
+from noisecore.errors import InputError
+from noisecore.times import MINUTE_MS
+
+RATING_COLUMNS = ("source", "adjustment_db", "Ldn", "LRdn", "LRden", "LRden_weekend", "note")
+ANNOYANCE_COLUMNS = ("effect", "method", "source", "level", "value", "note")
+WEEKEND_DAY_DB = 5.0
+
+
+def rating_levels(
+    store: Store, station: Station, judge: Judge, span_ms: tuple[int, int], min_coverage: float
+) -> list[dict[str, Any]]:
+    """A row for each source and one for all. The residual is rated as road or industrial noise."""
+    rules, calendars = (
+        station.site.rating,
+        (Calendar(station.zone, DAY_NIGHT), site_calendar(station)),
+    )
+    instants_ms, extra, notes = _character(store, station, *span_ms)
+    is_separable = judge.periods(calendars[0]).totals["separable_ms"].any()
+    adjustments_db = dict(
+        zip(PARTS, (float(rules.train_db), float(rules.aircraft_db), 0.0), strict=True)
+    )
+    rows: list[dict[str, Any]] = []
+    for source, adjustment_db in adjustments_db.items() if is_separable else [("residual", 0.0)]:
+        plain = [judge.periods(calendar).of_road_or(Source(source)) for calendar in calendars]
+        rated = [
+            replace(own, exposure=own.exposure + own.with_exposure(instants_ms, extra).exposure)
+            if source == "residual"
+            else replace(own, exposure=own.exposure * to_energy(adjustment_db))
+            for own in plain
+        ]
+        rows.append(
+            {
+                "source": source if is_separable else "total",
+                "adjustment_db": adjustment_db,
+                "Ldn": float(ldn(*plain[0].pooled_db(min_coverage))),
+                "LRdn": float(ldn(*rated[0].pooled_db(min_coverage))),
+                "LRden": _lden_db(rated[1], min_coverage),
+                "LRden_weekend": _lden_db(_with_weekends(rated[1]), min_coverage),
+                "note": "; ".join(notes) if source == "residual" else "",
+            }
+        )
+    together = {
+        name: float(energy_sum([row[name] for row in rows])) for name in RATING_COLUMNS[2:-1]
+    }
+    return [*rows, {"source": "total", "note": "", **together}] if is_separable else rows
+
+
+def _lden_db(periods: Periods, min_coverage: float) -> float:
+    day_db, evening_db, night_db = periods.pooled_db(min_coverage)
+    return float(lden(day_db, evening_db, night_db, periods.calendar.scheme.hours))
+
+
+def _with_weekends(periods: Periods) -> Periods:
+    exposure = periods.exposure.copy()
+    days = map(periods.calendar.day_of, periods.start_ms[:, 0].tolist())
+    exposure[[day.weekday() >= 5 for day in days], 0] *= to_energy(WEEKEND_DAY_DB)
+    return replace(periods, exposure=exposure)
+
+
+def _character(
+    store: Store, station: Station, start_ms: int, end_ms: int
+) -> tuple[Ints, Floats, list[str]]:
+    """The exposure that tones, impulses and blasts add to the residual while they are present."""
+    rules, parts = station.site.rating, []
+    tonal_ms = impulse_count = 0
+    edges_ms = np.clip(
+        Calendar(station.zone, REFERENCE).period_edges(start_ms, end_ms), start_ms, end_ms
+    )
+    for first_ms, last_ms in pairwise(edges_ms.tolist() if not station.site.infrastructure else ()):
+        minutes = details.minutes(store, station.key, first_ms, last_ms)
+        tonal = minutes[search_tones(minutes, first_ms, rules).penalised]
+        parts.append(
+            (tonal["start_ms"], tonal["exposure_residual"] * (to_energy(rules.tonal_db) - 1))
+        )
+        impulses = details.impulses(store, station.key, first_ms, last_ms)
+        is_tonal = np.isin(impulses["time_ms"] // MINUTE_MS * MINUTE_MS, tonal["start_ms"])
+        # Only the larger adjustment applies. So short a sound has its LASmax for its exposure
+        # level.
+        gain = np.maximum(to_energy(rules.impulsive_db) - to_energy(is_tonal * rules.tonal_db), 0)
+        parts.append((impulses["time_ms"], 1000 * to_energy(impulses["LASmax"]) * gain))
+        tonal_ms, impulse_count = (
+            tonal_ms + tonal["valid_ms"].sum(dtype=float),
+            impulse_count + len(impulses),
+        )
+    blasts = [
+        event
+        for found, _ in events.chunks(store, station.key, start_ms, end_ms)
+        for event in found[
+            found["flags"] & (EventFlag.HIGH_ENERGY | EventFlag.EXCLUDED) == EventFlag.HIGH_ENERGY
+        ]
+    ]
+    instants_ms = np.concatenate([np.zeros(0, dtype=np.int64), *(times for times, _ in parts)])
+    extra = np.concatenate([np.zeros(0), *(values for _, values in parts)])
+    rated = [blast for blast in blasts if np.isfinite(blast["LCE"])]
+    for blast in rated:
+        extra[(instants_ms >= blast["start_ms"]) & (instants_ms < blast["end_ms"])] = 0
+    gains = [to_energy(high_energy_exposure(float(b["LCE"]))) - to_energy(b["LAE"]) for b in rated]
+    notes = {
+        f"tonal for {tonal_ms / 1000:.0f} s at +{rules.tonal_db:g} dB": tonal_ms,
+        f"{impulse_count} impulses at +{rules.impulsive_db} dB": impulse_count,
+        f"{len(rated)} high-energy impulses": rated,
+        f"{len(blasts) - len(rated)} high-energy impulses have no LCeq to be rated by": len(blasts)
+        - len(rated),
+    }
+    peaks_ms = np.array([blast["peak_ms"] for blast in rated], dtype=np.int64)
+    found_notes = [text for text, holds in notes.items() if holds]
+    return np.append(instants_ms, peaks_ms), np.append(extra, 1000 * np.array(gains)), found_notes
+
+
+def annoyance_rows(
+    judge: Judge, ratings: list[dict[str, Any]], facade_db: float, expectation_db: float = 0
+) -> Iterator[dict[str, Any]]:
+    """Percentages of people, and one relative risk, from free-field levels."""
+
+    def row(
+        effect: str, method: str, source: str, level_db: float, curve: Callable[[], float]
+    ) -> dict[str, Any]:
+        about = {"effect": effect, "method": method, "source": source, "level": level_db}
+        try:
+            return about | {"value": curve(), "note": ""}
+        except InputError as error:
+            return about | {"value": None, "note": "no level" if np.isnan(level_db) else str(error)}
+
+    total, annoyed = ratings[-1], "highly annoyed"
+    for method, name in (("Schultz", "Ldn"), ("Schultz, combined rating level", "LRdn")):
+        level_db = total[name] + facade_db
+        yield row(
+            annoyed, method, "total", level_db, partial(annoyance.schultz, level_db, expectation_db)
+        )
+    sources = {"road": Source.RESIDUAL, "train": Source.TRAIN, "aircraft": Source.AIRCRAFT}
+    found = {name: judge.long_term(source) for name, source in sources.items()}
+    found = {
+        name: own
+        for name, own in found.items()
+        if name == "road" or any(np.isfinite(result.level_db) for result in own.values())
+    }
+    ldens_db = {f"{name}_db": own["Lden"].level_db for name, own in found.items()}
+    together_db = float(energy_sum(list(ldens_db.values())))
+    yield row(
+        annoyed,
+        "equal annoyance",
+        "total",
+        together_db,
+        partial(annoyance.annoyed_by_equivalents, **ldens_db),
+    )
+    directive = "Directive 2020/367"
+    for name, own in found.items():
+        lden_db, lnight_db = own["Lden"].level_db, own["Lnight"].level_db
+        yield row(
+            annoyed, directive, name, lden_db, partial(annoyance.highly_annoyed, lden_db, name)
+        )
+        curve = partial(annoyance.highly_sleep_disturbed, lnight_db, name)
+        yield row("highly sleep disturbed", directive, name, lnight_db, curve)
+    road_db = ldens_db["road_db"]
+    yield row(
+        "heart disease, relative risk",
+        directive,
+        "road",
+        road_db,
+        partial(annoyance.heart_disease_risk, road_db),
+    )

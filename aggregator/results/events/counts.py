@@ -1,0 +1,58 @@
+"""How many events, by period, and how many above a level."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from aggregator.model.choices import Source
+from aggregator.model.event import SEPARATED, SOURCES, EventFlag
+from aggregator.results.events.listing import EventQuery
+from aggregator.results.indicators.levels import PERIODS, LevelsQuery, levels
+from aggregator.store import events as stored
+from aggregator.store.database import Store
+from aggregator.store.stations import Station, site_calendar
+from noisecore.times import to_ms
+
+THRESHOLDS_DB = (60, 65, 70)
+COLUMNS = (
+    *("start", "end", "source", "count", *PERIODS),
+    *(f"N{level_db}" for level_db in THRESHOLDS_DB),
+    *("N60_night", "per_day", "coverage"),
+)
+
+
+def counts(
+    store: Store, station: Station, spans: LevelsQuery, query: EventQuery
+) -> list[dict[str, Any]]:
+    """A row for each span and source. An event counts once, where its peak lies.
+
+    Nx counts a maximum strictly above x: LASmax or, where that is not logged, the loudest second.
+    """
+    measured = levels(store, station, replace(spans, source=Source.RESIDUAL))
+    if not measured:
+        return []
+    edges_ms = np.array([to_ms(row["start"]) for row in measured] + [to_ms(measured[-1]["end"])])
+    span_ms = int(edges_ms[0]), int(edges_ms[-1])
+    periods_ms = site_calendar(station, spans.scheme).period_edges(*span_ms)
+    names = COLUMNS[3:-2]
+    table = np.zeros((len(measured), len(SOURCES), len(names)), dtype=np.int64)
+    for events, _ in stored.chunks(store, station.key, *span_ms):
+        events = events[query.accepts(events) & (events["flags"] & EventFlag.EXCLUDED == 0)]
+        period = (np.searchsorted(periods_ms, events["peak_ms"], side="right") - 1) % 3
+        top_db = np.where(np.isnan(events["LASmax"]), events["LAeq_max"], events["LASmax"])
+        above = [top_db > level_db + 0.001 for level_db in THRESHOLDS_DB]
+        holds = [period >= 0, *(period == p for p in range(3)), *above, above[0] & (period == 2)]
+        rows = np.searchsorted(edges_ms, events["peak_ms"], side="right") - 1
+        np.add.at(table, (rows, events["source"]), np.column_stack(holds))
+    result = []
+    for row, by_source in zip(measured, table.tolist(), strict=True):
+        for source in query.sources or SEPARATED:
+            numbers = dict(zip(names, by_source[SOURCES.index(source)], strict=True))
+            known = {} if not row["seconds"] else numbers
+            per_day = numbers["count"] * 86400 / row["seconds"] if row["seconds"] else None
+            common = {name: row[name] for name in ("start", "end", "coverage")}
+            result.append(
+                dict.fromkeys(COLUMNS) | common | known | {"source": source, "per_day": per_day}
+            )
+    return result

@@ -1,0 +1,82 @@
+"""Ldn, CNEL and the traffic noise indices."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from aggregator.deriving.validity.judging import judged_days
+from aggregator.formulas import traffic_indices
+from aggregator.formulas.long_term import cnel, ldn
+from aggregator.model.calendar import By, Calendar
+from aggregator.model.histogram import BIN_DB, Distribution, histogram
+from aggregator.model.schemes import CNEL, DAY_NIGHT
+from aggregator.model.seconds import joined
+from aggregator.results.indicators.levels import LevelsQuery, levels
+from aggregator.results.indicators.periods import periods_of
+from aggregator.store.database import Store
+from aggregator.store.stations import Station, site_calendar
+from noisecore.times import DAY_MS, to_datetime, to_ms
+
+COLUMNS = (
+    *("start", "end", "LAeq", "Ldn", "CNEL", "L10", "L90", "climate", "TNI", "deviation", "LNP"),
+    *("L10_18h", "IR", "percentile_basis", "coverage", "note"),
+)
+
+
+def indices(store: Store, station: Station, query: LevelsQuery) -> Iterator[dict[str, Any]]:
+    """Ldn and CNEL are of the same dates as the row, with days from 07:00 as they define them."""
+    minimum = station.site.minimum(query.min_coverage)
+    hours = levels(store, station, replace(query, by=By.HOUR))
+    hours = [hour for hour in hours if hour["start"].hour >= 6 and hour["coverage"] >= minimum]
+    hours_ms = np.array([to_ms(hour["start"]) for hour in hours])
+    for row in levels(store, station, query):
+        span_ms = to_ms(row["start"]), to_ms(row["end"])
+        l10_db = [hour["L10"] for hour in hours[slice(*np.searchsorted(hours_ms, span_ms))]]
+        has_its_hours = len(l10_db) >= max(minimum * 18 * np.ptp(span_ms) / DAY_MS, 1)
+        ratio = _intermittency(store, station, *span_ms)
+        notes = {
+            "the intermittency ratio needs records of 1 s or less": np.isnan(ratio),
+            "too few hours for the 18-hour L10": not has_its_hours,
+            "percentiles are of the logged LAeq": "LAeq" in (row["percentile_basis"] or ""),
+        }
+        yield row | {
+            "Ldn": float(
+                ldn(*_parts_db(store, station, Calendar(station.zone, DAY_NIGHT), span_ms, minimum))
+            ),
+            "CNEL": float(
+                cnel(*_parts_db(store, station, Calendar(station.zone, CNEL), span_ms, minimum))
+            ),
+            "climate": traffic_indices.noise_climate(row["L10"], row["L90"]),
+            "TNI": traffic_indices.traffic_noise_index(row["L10"], row["L90"]),
+            "LNP": traffic_indices.noise_pollution_level(row["LAeq"], row["deviation"]),
+            "L10_18h": float(np.mean(l10_db)) if has_its_hours else np.nan,
+            "IR": ratio,
+            "note": "; ".join(text for text, holds in notes.items() if holds),
+        }
+
+
+def _parts_db(
+    store: Store, station: Station, calendar: Calendar, span_ms: tuple[int, int], minimum: float
+) -> list[float]:
+    def same_date(instant_ms: int) -> int:
+        local = to_datetime(instant_ms, station.zone)
+        is_day_start = f"{local:%H:%M:%S}" == f"{site_calendar(station).scheme.clock_times[0]}:00"
+        return calendar.day_start(local.date()) if is_day_start else instant_ms
+
+    first_ms, last_ms = map(same_date, span_ms)
+    if last_ms - first_ms < DAY_MS / 2:
+        first_ms, last_ms = span_ms
+    return list(periods_of(store, station, calendar, first_ms, last_ms).pooled_db(minimum).tolist())
+
+
+def _intermittency(store: Store, station: Station, start_ms: int, end_ms: int) -> float:
+    found = Distribution()
+    for records, validity in judged_days(store, station, start_ms, end_ms):
+        valid = records.with_names(["LAeq"])[validity.reasons == 0]
+        if (valid.duration_ms > 1250).any():
+            return np.nan
+        seconds = joined(valid)
+        found.add(histogram(seconds.column("LAeq"), seconds.duration_ms.astype(np.float64)))
+    return traffic_indices.intermittency_ratio(BIN_DB, found.time_ms)

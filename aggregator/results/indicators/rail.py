@@ -1,0 +1,82 @@
+"""LAeq,TR of a railway (DM 16/3/1998, annex C)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from aggregator.model.calendar import Calendar
+from aggregator.model.event import TRAIN, EventFlag, Events
+from aggregator.model.schemes import REFERENCE, REFERENCE_PERIODS
+from aggregator.results.indicators.retrieval import summaries_between
+from aggregator.store import events as stored
+from aggregator.store.database import Store
+from aggregator.store.stations import Station
+from noisecore.arrays import Bools, Floats
+from noisecore.decibels import energy_sum
+from noisecore.times import to_datetime
+
+#: The decree's constants: 10 lg of the day's 57,600 s and of the night's 28,800 s.
+K_DB = {"day": 47.6, "night": 44.6}
+ABOVE_RESIDUAL_DB = 10.0
+COLUMNS = ("start", "period", "LAeq_TR", "passages", "invalidated", "coverage", "valid", "note")
+_DISTURBED = EventFlag.WIND | EventFlag.GAP | EventFlag.OVERLOAD | EventFlag.EXCLUDED
+
+
+@dataclass(frozen=True)
+class RailLevel:
+    level_db: float
+    passages: int
+    invalidated: int
+
+    def is_valid(self, allowed_share: float) -> bool:
+        return self.invalidated <= allowed_share * self.passages + 1e-9
+
+
+def laeq_tr(lae_db: Floats, is_valid: Bools, period: str) -> RailLevel:
+    """An invalidated passage takes the arithmetic mean LAE of the others (unchecked)."""
+    level_db = np.nan
+    if is_valid.any():
+        filled_db = np.where(is_valid, lae_db, lae_db[is_valid].mean())
+        level_db = float(energy_sum(filled_db)) - K_DB[period]
+    return RailLevel(level_db, len(lae_db), int((~is_valid).sum()))
+
+
+def of_trains(events: Events, period: str) -> RailLevel:
+    trains = events[events["source"] == TRAIN]
+    stands_out = np.fmax(trains["LAFmax"], trains["LAeq_max"]) - trains["residual"]
+    is_valid = (stands_out >= ABOVE_RESIDUAL_DB - 0.001) & (trains["flags"] & _DISTURBED == 0)
+    return laeq_tr(trains["LAE"].astype(np.float64), is_valid, period)
+
+
+def rail_rows(
+    store: Store, station: Station, start_ms: int, end_ms: int, min_coverage: float
+) -> Iterator[dict[str, Any]]:
+    edges_ms = Calendar(station.zone, REFERENCE).period_edges(start_ms, end_ms).tolist()
+    for index, (first_ms, last_ms) in enumerate(pairwise(edges_ms)):
+        if last_ms <= start_ms or first_ms >= end_ms:
+            continue
+        period = REFERENCE_PERIODS[index % 2]
+        totals = summaries_between(store, station, np.array([first_ms, last_ms])).totals
+        coverage = totals["separable_ms"].sum() / (last_ms - first_ms)
+        result = of_trains(stored.read(store, station.key, first_ms, last_ms)[0], period)
+        allowed = station.site.events.max_invalidated_share
+        problems = {
+            f"coverage under {min_coverage:.0%}": coverage < min_coverage or not coverage,
+            f"over {allowed:.0%} of the passages invalidated": not result.is_valid(allowed),
+        }
+        notes = [text for text, holds in problems.items() if holds]
+        yield {
+            "start": to_datetime(first_ms, station.zone),
+            "period": period,
+            "LAeq_TR": result.level_db if coverage >= min_coverage else np.nan,
+            "passages": result.passages,
+            "invalidated": result.invalidated,
+            "coverage": float(coverage),
+            "valid": not notes,
+            "note": "; ".join(
+                notes or ["a lower bound: passages in the gaps are missing"] * int(coverage < 0.995)
+            ),
+        }

@@ -1,0 +1,76 @@
+"""Checking a store, without changing it."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from aggregator.results.trace.derived import differing_slots, waiting_slots
+from aggregator.results.trace.fingerprint import local_days
+from aggregator.results.trace.raw import damaged_slots
+from aggregator.store import stations
+from aggregator.store.database import Store
+from aggregator.store.slots import SLOT_MS, slots_within
+from aggregator.store.stations import Station
+from noisecore.errors import FormatError
+from noisecore.times import to_datetime
+
+
+@dataclass
+class Outcome:
+    days: int = 0
+    #: Slots whose results were not compared, since they are yet to be derived.
+    waiting: int = 0
+    problems: list[str] = field(default_factory=list)
+
+
+def integrity_problems(store: Store) -> list[str]:
+    return [text for (text,) in store.db.execute("PRAGMA integrity_check(10)") if text != "ok"]
+
+
+def verify(
+    store: Store,
+    station: Station,
+    start_ms: int,
+    end_ms: int,
+    progress: Callable[[float], None] = lambda _: None,
+) -> Outcome:
+    """A day at a time, each in its own view, so that the service can go on writing."""
+    outcome, known = Outcome(), _known_slots(store, station, slots_within(start_ms, end_ms))
+    if not known:
+        return outcome
+    days = list(local_days(station.zone, min(known) * SLOT_MS, (max(known) + 1) * SLOT_MS))
+    for index, (day, first_ms, last_ms) in enumerate(days):
+        progress(index / len(days))
+        if known.isdisjoint(slots := slots_within(first_ms, last_ms)):
+            continue
+        with store.reading():
+            current = stations.by_key(store, station.key)
+            waiting = waiting_slots(store, current, slots)
+            found = list(damaged_slots(store, station.key, slots))
+            try:
+                found = found or [
+                    each
+                    for each in differing_slots(store, current, slots)
+                    if each[0] not in waiting
+                ]
+            except FormatError:
+                found = [(slots.start, "not recomputed, for damaged records on an adjoining day")]
+        outcome.days += 1
+        outcome.waiting += len(waiting & known)
+        by_problem = defaultdict(list)
+        for slot, problem in found:
+            by_problem[problem].append(slot)
+        for problem, (first, *others) in by_problem.items():
+            more = f", and {len(others)} more quarters of an hour" if others else ""
+            when = f"{to_datetime(first * SLOT_MS, station.zone):%H:%M}"
+            outcome.problems.append(f"{day}: {problem} (from {when}{more})")
+    return outcome
+
+
+def _known_slots(store: Store, station: Station, slots: range) -> set[int]:
+    """Not from the blocks alone, of which the first or the last may be the one that is lost."""
+    sql = " UNION ".join(
+        f"SELECT slot FROM {table} WHERE station = ?1 AND slot >= ?2 AND slot < ?3"
+        for table in ("blocks", "seals", "rollups", "events", "details")
+    )
+    return {slot for (slot,) in store.db.execute(sql, (station.key, slots.start, slots.stop))}
