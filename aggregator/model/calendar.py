@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from enum import StrEnum
 from zoneinfo import ZoneInfo
 
@@ -15,6 +15,10 @@ from noisecore.times import HOUR_MS, MINUTE_MS, parse_instant, to_datetime, to_m
 
 MAX_ROWS = 250_000
 _DAY = timedelta(days=1)
+_DAYS_AGO = {"today": 0, "yesterday": 1}
+_DATE = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)")
+_MONTH_OR_YEAR = re.compile(r"(\d{4})(?:-(\d\d?))?")
+_DAY_FORMS = "a day (2025-06-01, today, yesterday), a month (2025-06) or a year (2025)"
 
 
 class By(StrEnum):
@@ -60,15 +64,17 @@ class Calendar:
         day = _first_day(by, self.day_of(start_ms))
         edges = [self.day_start(day)]
         while edges[-1] < end_ms:
-            step = {By.DAY: 1, By.WEEK: 7, By.MONTH: 31, By.YEAR: 366}[by]
-            day = _first_day(by, day + step * _DAY)
+            day = _next_first_day(by, day)
             edges.append(self.day_start(day))
         return np.array(edges)
 
-    def parse_range(self, first: str | None, last: str | None) -> tuple[int | None, int | None]:
-        """`--from` and `--to`: local dates, both included, or instants."""
-        start_ms = self._parse_bound(first, "--from", 0) if first else None
-        end_ms = self._parse_bound(last, "--to", 1) if last else None
+    def parse_range(
+        self, first: str | None, last: str | None, *, now_ms: int | None = None
+    ) -> tuple[int | None, int | None]:
+        """`--from` and `--to`: local days, months or years, both included, or instants."""
+        now_ms = _now_ms() if now_ms is None else now_ms
+        start_ms = self._parse_bounds(first, "--from", now_ms)[0] if first else None
+        end_ms = self._parse_bounds(last, "--to", now_ms)[1] if last else None
         if start_ms is not None and end_ms is not None and end_ms <= start_ms:
             raise InputError(f"--to {last} is not after --from {first}; swap them")
         return start_ms, end_ms
@@ -79,16 +85,53 @@ class Calendar:
             raise InputError("an interval needs both its beginning and its end")
         return start_ms, end_ms
 
-    def _parse_bound(self, text: str, option: str, days_on: int) -> int:
-        if not re.fullmatch(r"\d{4}-?\d\d-?\d\d", text.strip()):
-            return parse_instant(text, self.zone, option)
+    def parse_days(self, first: str, last: str, *, now_ms: int | None = None) -> tuple[date, date]:
+        """As `parse_range`, where only whole days will do: the first day and the last."""
+        now_ms = _now_ms() if now_ms is None else now_ms
+
+        def days_of(text: str, option: str) -> tuple[date, date]:
+            if days := self._named_days(text, option, now_ms):
+                return days
+            raise InputError(f"{option}: {text!r} is not a date; give {_DAY_FORMS}")
+
+        first_day, last_day = days_of(first, "--from")[0], days_of(last, "--to")[1]
+        if last_day < first_day:
+            raise InputError(f"--to {last} is before --from {first}; swap them")
+        return first_day, last_day
+
+    def _parse_bounds(self, text: str, option: str, now_ms: int) -> tuple[int, int]:
+        if days := self._named_days(text, option, now_ms):
+            return self.day_start(days[0]), self.day_start(days[1] + _DAY)
         try:
-            day = date.fromisoformat(text.strip())
+            datetime.fromisoformat(text.strip())
+        except ValueError:
+            raise InputError(
+                f"{option}: {text!r} is not a time or a date; give {_DAY_FORMS}, or an instant"
+                " (2025-06-01T14:30:00, or 2025-06-01T14:30:00+02:00 with its offset)"
+            ) from None
+        instant_ms = parse_instant(text, self.zone, option)
+        return instant_ms, instant_ms
+
+    def _named_days(self, text: str, option: str, now_ms: int) -> tuple[date, date] | None:
+        """The first and the last day of a day, month or year; None if the text is none of them."""
+        text = text.strip()
+        # At 03:00 the day that began on the date before is still running. So `today` never lies
+        # in the future, and `yesterday` is always a day that has ended.
+        if (days_ago := _DAYS_AGO.get(text.lower())) is not None:
+            day = self.day_of(now_ms) - days_ago * _DAY
+            return day, day
+        parts = _DATE.fullmatch(text) or _MONTH_OR_YEAR.fullmatch(text)
+        if not parts:
+            return None
+        numbers = [int(part) for part in parts.groups() if part]
+        if not 1970 <= numbers[0] < 2100:
+            raise InputError(f"{option}: {text} is outside the years 1970 to 2099")
+        try:
+            first = date(*[*numbers, 1, 1][:3])
         except ValueError as error:
             raise InputError(f"{option}: {text} is not a date ({error})") from None
-        if not 1970 <= day.year < 2100:
-            raise InputError(f"{option}: {text} is outside the years 1970 to 2099")
-        return self.day_start(day + days_on * _DAY)
+        unit = (By.YEAR, By.MONTH, By.DAY)[len(numbers) - 1]
+        return first, _next_first_day(unit, first) - _DAY
 
     def _instant(self, day: date, minute: int) -> int:
         # Arithmetic on an aware datetime moves the wall clock, which is what is wanted here.
@@ -112,3 +155,12 @@ def _first_day(by: By, day: date) -> date:
     if by is By.MONTH:
         return day.replace(day=1)
     return day.replace(month=1, day=1) if by is By.YEAR else day
+
+
+def _next_first_day(by: By, first_day: date) -> date:
+    longest_days = {By.DAY: 1, By.WEEK: 7, By.MONTH: 31, By.YEAR: 366}[by]
+    return _first_day(by, first_day + longest_days * _DAY)
+
+
+def _now_ms() -> int:
+    return to_ms(datetime.now(UTC))

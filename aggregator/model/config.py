@@ -1,7 +1,9 @@
 """The aggregator's tables of the configuration file."""
 
+import difflib
 import fnmatch
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Literal
@@ -12,6 +14,7 @@ from aggregator.model.site import Site
 from noisecore.config import ConfigPath, MqttTable, Port, StationId, Table
 
 DEFAULT_DATA_DIR = Path("noisewatch-data")
+_CHECK_THE_ID = "unless it has yet to send data, check the id with `noisewatch status`"
 
 
 class AggregatorTable(Table):
@@ -87,3 +90,34 @@ class AggregatorConfig(Table):
         return common.changed(
             own.model_dump(exclude_unset=True) if own else {}, f"sites.{station_id}"
         )
+
+    def unknown_sites(self, known_ids: Iterable[str]) -> list[str]:
+        """A warning for each `[sites.ID]` that no station uses, and that may be misspelt.
+
+        It is no error: the station may not have sent anything yet.
+        """
+        known = set(known_ids)
+        messages = []
+        for table_id in [name for name in self.sites if name not in known]:
+            meant = self._meant_by(table_id, known)
+            # A slip can take an id out of the share, as `nroth-1` for `north-*`. But `south-1` is
+            # as like `north-1`, so outside the share only the same letters count.
+            is_slip = meant is not None and _letters(meant) == _letters(table_id)
+            if self.aggregator.owns(table_id) or is_slip:
+                hint = f"did you mean [sites.{meant}]?" if meant else _CHECK_THE_ID
+                messages.append(
+                    f"[sites.{table_id}] is not used, since there is no station {table_id!r};"
+                    f" {hint}"
+                )
+        return messages
+
+    def _meant_by(self, table_id: str, known_ids: set[str]) -> str | None:
+        """The most alike of the stations that have no table of their own."""
+        free = {name.lower(): name for name in sorted(known_ids) if name not in self.sites}
+        close = difflib.get_close_matches(table_id.lower(), free, n=1, cutoff=0.7)
+        return free[close[0]] if close else None
+
+
+def _letters(station_id: str) -> list[str]:
+    """Its letters in any order and case, then its digits in their order."""
+    return sorted(filter(str.isalpha, station_id.lower())) + re.findall(r"\d", station_id)
