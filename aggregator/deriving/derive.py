@@ -17,7 +17,7 @@ from aggregator.deriving.events.inputs import reach_slots
 from aggregator.model.details import Impulses, Minutes
 from aggregator.model.event import Events, Remarks
 from aggregator.model.totals import Summaries
-from aggregator.store import blocks, details, events, rollups, seals, slots, stations
+from aggregator.store import blocks, details, events, rollups, seals, slots, stations, unmirrored
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS
 from aggregator.store.stations import Station
@@ -82,11 +82,7 @@ def _refresh_in_threads(store: Store, station: Station) -> int:
 
 def _slots_at_once(store: Store, station: Station) -> int:
     most = 2 * _SLOTS_AT_ONCE
-    size_bytes = store.value(
-        "SELECT total(length(data)) FROM blocks WHERE station = ?1 AND slot IN"
-        " (SELECT slot FROM stale WHERE station = ?1 ORDER BY slot LIMIT ?2)",
-        (station.key, most),
-    )
+    size_bytes = slots.stale_bytes(store, station.key, most)
     return most if size_bytes < most * _NARROW_BYTES_A_SLOT else _SLOTS_AT_ONCE
 
 
@@ -123,18 +119,11 @@ def _write(store: Store, station: Station, results: _Results) -> None:
     rollups.replace(store, key, run, results.differences, unfiltered=True)
     details.replace(store, key, run, results.minutes, results.impulses)
     events.replace(store, key, run, results.events, results.remarks)
-    store.db.executemany(
-        "INSERT OR REPLACE INTO unmirrored VALUES (NULL, ?, ?)", ((key, slot) for slot in run)
-    )
+    unmirrored.renew(store, key, run)
 
 
 def invalidate(store: Store, station: Station, start_ms: int = 0, end_ms: int = LATEST_MS) -> None:
     """Have this range derived again, whatever is stored for it."""
     with store.writing():
         slots.mark_range_stale(store, station.key, start_ms, end_ms)
-        within = slots.slots_within(start_ms, end_ms)
-        store.db.execute(
-            "INSERT OR IGNORE INTO stale SELECT station, slot FROM rollups"
-            " WHERE station = ? AND NOT unfiltered AND slot >= ? AND slot < ?",
-            (station.key, within.start, within.stop),
-        )
+        slots.mark_derived_stale(store, station.key, slots.slots_within(start_ms, end_ms))

@@ -106,6 +106,18 @@ def repack(store: Store, station: int, slots: range) -> None:
             _insert(store, station, start_ms, end_ms, codec.encode(joined), None)
 
 
+def delete_sent_before(store: Store, station: int, before_ms: int) -> set[int]:
+    """Delete what the station itself sent, but no import, and say from which slots."""
+    deleted = store.db.execute(
+        "DELETE FROM blocks WHERE station = ? AND slot < ? AND import_id IS NULL RETURNING slot",
+        (station, before_ms // SLOT_MS),
+    )
+    slots = {slot for (slot,) in deleted}
+    seals.lift(store, station, slots)
+    mark_stale(store, station, slots)
+    return slots
+
+
 def _insert(
     store: Store, station: int, start_ms: int, end_ms: int, data: bytes, import_id: int | None
 ) -> None:

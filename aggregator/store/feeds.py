@@ -56,6 +56,13 @@ def positions(store: Store, station: int, start_ms: int, end_ms: int) -> list[Po
     return list(map(Position._make, rows))
 
 
+def delete_positions(store: Store, station: int, start_ms: int, end_ms: int) -> None:
+    store.db.execute(
+        "DELETE FROM positions WHERE station = ? AND tick >= ? AND tick < ?",
+        (station, start_ms // TICK_MS, end_ms // TICK_MS),
+    )
+
+
 def watched_minutes(store: Store, station: int, start_ms: int, end_ms: int) -> Ints:
     rows = store.db.execute(
         "SELECT minute FROM watched_minutes WHERE station = ? AND minute >= ? AND minute < ?",

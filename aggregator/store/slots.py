@@ -64,3 +64,30 @@ def mark_range_stale(store: Store, station: int, start_ms: int, end_ms: int) -> 
 
 def count_stale(store: Store, station: int) -> int:
     return int(store.value("SELECT count(*) FROM stale WHERE station = ?", (station,)))
+
+
+def count_all_stale(store: Store) -> int:
+    return int(store.value("SELECT count(*) FROM stale"))
+
+
+def stale_within(store: Store, station: int, slots: range) -> list[int]:
+    sql = "SELECT slot FROM stale WHERE station = ? AND slot >= ? AND slot < ?"
+    return [slot for (slot,) in store.db.execute(sql, (station, slots.start, slots.stop))]
+
+
+def stale_bytes(store: Store, station: int, most: int) -> float:
+    """The size of the records in the earliest stale slots."""
+    sql = (
+        "SELECT total(length(data)) FROM blocks WHERE station = ?1 AND slot IN"
+        " (SELECT slot FROM stale WHERE station = ?1 ORDER BY slot LIMIT ?2)"
+    )
+    return float(store.value(sql, (station, most)))
+
+
+def mark_derived_stale(store: Store, station: int, slots: range) -> None:
+    """Those that have results, even if their records are gone."""
+    store.db.execute(
+        "INSERT OR IGNORE INTO stale SELECT station, slot FROM rollups"
+        " WHERE station = ? AND NOT unfiltered AND slot >= ? AND slot < ?",
+        (station, slots.start, slots.stop),
+    )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from aggregator.store import unmirrored
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS, mark_range_stale
 from noisecore.times import HOUR_MS
@@ -42,10 +43,7 @@ def add(store: Store, station: int, sensor: str, observations: Observations) -> 
     reach_ms = TABLE_REACH_MS if is_total_of_table else REACH_MS
     mark_range_stale(store, station, first_ms - reach_ms, last_ms + reach_ms + 1)
     # Weather is mirrored even from times without records, which nothing else would announce.
-    store.db.executemany(
-        "INSERT OR REPLACE INTO unmirrored VALUES (NULL, ?, ?)",
-        ((station, slot) for slot in np.unique(observations["time_ms"] // SLOT_MS).tolist()),
-    )
+    unmirrored.renew(store, station, np.unique(observations["time_ms"] // SLOT_MS).tolist())
 
 
 def replace_table(

@@ -1,6 +1,5 @@
 """An import is stored whole or not at all, and never over what is there."""
 
-import sqlite3
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,13 +9,14 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from aggregator.model.site import Site
-from aggregator.store import blocks, stations
+from aggregator.store import blocks, imports, stations
 from aggregator.store.database import FILE_NAME, Store
 from aggregator.store.overlay import compare, overlay
 from aggregator.store.slots import SLOT_MS, split_by_slot
+from aggregator.store.staged import StagedBlocks
 from noisecore import codec
 from noisecore.errors import InputError
-from noisecore.records import MAX_DURATION_MS, Records, merge
+from noisecore.records import Records, merge
 from noisecore.times import to_text
 
 
@@ -34,13 +34,10 @@ class Staging:
     def __init__(self, zone: ZoneInfo) -> None:
         self.zone = zone
         self.files: list[str] = []
-        self._db = sqlite3.connect("")
-        self._db.execute(
-            "CREATE TABLE blocks (slot INTEGER PRIMARY KEY, start_ms, end_ms, records, data)"
-        )
+        self._staged = StagedBlocks()
 
     def close(self) -> None:
-        self._db.close()
+        self._staged.close()
 
     def add(self, origin: str, batches: Iterable[Records]) -> None:
         """Take a file's records, in batches that are each in time order."""
@@ -63,12 +60,10 @@ class Staging:
                 station = stations.move(store, station, self.zone.key)
             import_id = None
             if new := self.count_new(store, station.key):
-                import_id = store.value(
-                    "INSERT INTO imports VALUES (NULL, ?, ?, ?, ?, ?, ?) RETURNING id",
-                    (station.key, "\n".join(self.files), _now_ms(), start_ms, end_ms, total),
+                import_id = imports.add(
+                    store, station.key, self.files, _now_ms(), (start_ms, end_ms), total
                 )
-                staged = self._db.execute("SELECT start_ms, end_ms, data FROM blocks")
-                for first_ms, last_ms, data in staged:
+                for first_ms, last_ms, _, data in self._staged:
                     blocks.add_encoded(store, station.key, first_ms, last_ms, data, import_id)
         return Outcome(import_id, total, new)
 
@@ -83,19 +78,17 @@ class Staging:
 
     def completes(self, data_dir: Path, station_id: str) -> bool:
         """Whether the station has records from the same time, to which these could add columns."""
-        if not (data_dir / FILE_NAME).is_file():
+        if not (data_dir / FILE_NAME).is_file() or not (extent := self._staged.extent()):
             return False
-        span_ms = self._db.execute("SELECT min(start_ms), max(end_ms) FROM blocks").fetchone()
         with Store(data_dir) as store:
             station = stations.find(store, station_id)
-            return station is not None and blocks.holds(store, station.key, *span_ms)
+            return station is not None and blocks.holds(store, station.key, *extent[:2])
 
     def count_new(self, store: Store, station: int) -> int:
         """How many records add to the store. Raises if any contradicts it."""
         new = conflicts = 0
         first_conflict_ms = None
-        sql = "SELECT start_ms, end_ms, records, data FROM blocks"
-        for start_ms, end_ms, count, data in self._db.execute(sql):
+        for start_ms, end_ms, count, data in self._staged:
             if not blocks.holds(store, station, start_ms, end_ms):
                 new += count
                 continue
@@ -114,23 +107,14 @@ class Staging:
         return new
 
     def _extent(self) -> tuple[int, int, int]:
-        start_ms, end_ms, total = self._db.execute(
-            "SELECT min(start_ms), max(end_ms), sum(records) FROM blocks"
-        ).fetchone()
-        if not total:
+        if not (extent := self._staged.extent()):
             raise InputError(f"{', '.join(self.files)}: no levels to import")
-        return start_ms, end_ms, total
+        return extent
 
     def _add_slot(self, origin: str, records: Records) -> None:
         start_ms, end_ms = int(records.start_ms[0]), int(records.end_ms[-1])
         slot = start_ms // SLOT_MS
-        neighbours = self._db.execute(
-            "SELECT slot, data FROM blocks WHERE slot BETWEEN ?1 AND ?2"
-            " AND (slot = ?3 OR start_ms < ?4 AND end_ms > ?5)",
-            (slot - MAX_DURATION_MS // SLOT_MS, end_ms // SLOT_MS, slot, end_ms, start_ms),
-        )
-        for other_slot, data in neighbours.fetchall():
-            other = codec.decode(data)
+        for other_slot, other in self._staged.near(start_ms, end_ms):
             conflicts = compare(other, records).conflicts
             if conflicts.any():
                 when = to_text(records.start_ms[np.argmax(conflicts)], self.zone)
@@ -140,16 +124,7 @@ class Staging:
                 )
             if other_slot == slot:
                 records = overlay([other, records])
-        self._db.execute(
-            "INSERT OR REPLACE INTO blocks VALUES (?, ?, ?, ?, ?)",
-            (
-                slot,
-                int(records.start_ms[0]),
-                int(records.end_ms[-1]),
-                len(records),
-                codec.encode(records),
-            ),
-        )
+        self._staged.put(records)
 
 
 def _continues(earlier: Records, later: Records) -> bool:

@@ -11,6 +11,7 @@ from http.client import HTTPException
 import apprise
 
 from aggregator.model.config import AggregatorConfig
+from aggregator.store import alerts
 from aggregator.store.database import Store
 from noisecore.errors import InputError
 from noisecore.mqtt import Connection
@@ -52,9 +53,8 @@ class Delivery:
         return list(self._senders)
 
     def send_waiting(self, store: Store) -> None:
-        sql = "SELECT id, notice FROM outbox WHERE destination = ? ORDER BY id LIMIT ?"
         for name, send in self._senders.items():
-            for number, notice in store.db.execute(sql, (name, _AT_ONCE)).fetchall():
+            for number, notice in alerts.waiting_notices(store, name, _AT_ONCE):
                 if not send(self._signed(notice)):
                     if name not in self._failing:
                         log.warning(
@@ -63,7 +63,7 @@ class Delivery:
                     self._failing.add(name)
                     break
                 self._failing.discard(name)
-                store.db.execute("DELETE FROM outbox WHERE id = ?", (number,))
+                alerts.drop_notice(store, number)
 
     def _signed(self, notice: str) -> str:
         return json.dumps(json.loads(notice) | {"aggregator": self._name}) if self._name else notice

@@ -5,24 +5,16 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from aggregator.store import alerts
+from aggregator.store.alerts import AGGREGATOR, raised_subjects, stations_with_alerts
 from aggregator.store.database import Store
 from noisecore.times import to_datetime, to_text
 
-#: The station id of alerts about the aggregator itself.
-AGGREGATOR = ""
+__all__ = ["AGGREGATOR", "COLUMNS", "listing", "raised_subjects", "settle", "stations_with_alerts"]
+
 COLUMNS = ("id", "station", "subject", "message", "raised", "cleared")
 #: A destination that stays away keeps only this many of its newest notices.
 _OUTBOX_KEPT = 10_000
-
-
-def raised_subjects(store: Store, station_id: str) -> dict[str, str]:
-    sql = "SELECT subject, message FROM alerts WHERE cleared_ms IS NULL AND station_id = ?"
-    return dict(store.db.execute(sql, (station_id,)))
-
-
-def stations_with_alerts(store: Store) -> list[str]:
-    sql = "SELECT DISTINCT station_id FROM alerts WHERE cleared_ms IS NULL AND station_id != ?"
-    return [station_id for (station_id,) in store.db.execute(sql, (AGGREGATOR,))]
 
 
 def settle(
@@ -38,13 +30,11 @@ def settle(
         if bool(message) == (subject in raised):
             continue
         with store.writing():
-            if message:
-                sql = "INSERT INTO alerts VALUES (NULL, ?1, ?2, ?4, ?3, NULL) RETURNING id"
-                number = store.value(sql, (station_id, subject, now_ms, message))
-            else:
-                sql = """UPDATE alerts SET cleared_ms = ?3
-                    WHERE cleared_ms IS NULL AND station_id = ?1 AND subject = ?2 RETURNING id"""
-                number = store.value(sql, (station_id, subject, now_ms))
+            number = (
+                alerts.add(store, station_id, subject, message, now_ms)
+                if message
+                else alerts.clear(store, station_id, subject, now_ms)
+            )
             notice = {
                 "id": number,
                 "state": "raised" if message else "cleared",
@@ -54,24 +44,22 @@ def settle(
                 "time": to_text(now_ms - now_ms % 1000),
             }
             for destination in destinations:
-                sql = "INSERT INTO outbox VALUES (NULL, ?, ?) RETURNING id"
-                newest = store.value(sql, (destination, json.dumps(notice)))
-                store.db.execute("DELETE FROM outbox WHERE id < ?", (newest - _OUTBOX_KEPT,))
+                alerts.queue_notice(store, destination, json.dumps(notice), _OUTBOX_KEPT)
 
 
 def listing(store: Store, *, cleared_too: bool = False, most: int = 1000) -> list[dict[str, Any]]:
     """Newest first."""
-    rows = store.db.execute(
-        "SELECT * FROM alerts WHERE cleared_ms IS NULL OR ? ORDER BY id DESC LIMIT ?",
-        (cleared_too, most),
-    )
     return [
         dict(
             zip(
                 COLUMNS,
-                (*about, to_datetime(raised_ms), cleared_ms and to_datetime(cleared_ms)),
+                (
+                    *each[:4],
+                    to_datetime(each.raised_ms),
+                    each.cleared_ms and to_datetime(each.cleared_ms),
+                ),
                 strict=True,
             )
         )
-        for *about, raised_ms, cleared_ms in rows
+        for each in alerts.listing(store, cleared_too, most)
     ]

@@ -1,23 +1,18 @@
 """The slots that wait to be copied, and the indicators that depend on them."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from aggregator.outputs.mirror.ledger import Scope, Span
+from aggregator.store import unmirrored
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS
 from aggregator.store.stations import Station, site_calendar
+from aggregator.store.unmirrored import Waiting
 from noisecore.times import DAY_MS, HOUR_MS
 
 # A live station's latest slots are derived again whenever it sends.
 _LIVE_SLOTS = 6
 _LIVE_AT_ONCE, _OLD_AT_ONCE = 200, 24
-
-
-class Waiting(NamedTuple):
-    serial: int
-    station: int
-    slot: int
 
 
 def is_live(slot: int, now_ms: int) -> bool:
@@ -26,43 +21,28 @@ def is_live(slot: int, now_ms: int) -> bool:
 
 def take(store: Store, now_ms: int) -> list[Waiting]:
     """Live slots in turn, and a few others, the latest change first: neither kind can starve."""
-    select, edge = "SELECT serial, station, slot FROM unmirrored", now_ms // SLOT_MS - _LIVE_SLOTS
-    # Naming the stations lets the index find the live slots among millions.
-    live = store.db.execute(
-        f"{select} WHERE station IN (SELECT id FROM stations) AND slot >= ?"
-        " ORDER BY +serial LIMIT ?",
-        (edge, _LIVE_AT_ONCE),
-    ).fetchall()
-    old = store.db.execute(
-        f"{select} WHERE slot < ? ORDER BY serial DESC LIMIT ?", (edge, _OLD_AT_ONCE)
-    ).fetchall()
-    return [Waiting(*row) for row in live + old]
+    edge = now_ms // SLOT_MS - _LIVE_SLOTS
+    live = unmirrored.since(store, edge, _LIVE_AT_ONCE)
+    return live + unmirrored.before(store, edge, _OLD_AT_ONCE)
 
 
 def confirm(store: Store, copied: Iterable[Waiting]) -> None:
     """A slot that was derived again meanwhile has another serial, and stays."""
     with store.writing():
-        store.db.executemany(
-            "DELETE FROM unmirrored WHERE serial = ?", ((w.serial,) for w in copied)
-        )
+        unmirrored.remove(store, copied)
 
 
 def count(store: Store) -> int:
-    return int(store.value("SELECT count(*) FROM unmirrored"))
+    return unmirrored.count(store)
 
 
 def held_slots(store: Store, station: Station) -> list[int]:
-    sql = (
-        "SELECT slot FROM rollups WHERE station = ?1 AND unfiltered = 0"
-        f" UNION SELECT time_ms / {SLOT_MS} FROM weather WHERE station = ?1"
-    )
-    return [slot for (slot,) in store.db.execute(sql, (station.key,))]
+    return unmirrored.held_slots(store, station.key)
 
 
 def add(store: Store, station: Station, slots: Iterable[int]) -> None:
-    rows = [(station.key, slot) for slot in sorted(slots)]
     with store.writing():
-        store.db.executemany("INSERT OR IGNORE INTO unmirrored VALUES (NULL, ?, ?)", rows)
+        unmirrored.add(store, station.key, sorted(slots))
 
 
 def dependents(station: Station, slot: int) -> set[Scope]:

@@ -51,13 +51,13 @@ class Copier:
         with self.store.reading():
             every = self._own()
             health = [health_frame(self.store, station, now_ms) for station in every]
-        with self.ledger.db:
+        with self.ledger.writing():
             for station in every:
                 self._check_settings(station, now_ms)
         self.server.write(chain.from_iterable(frame.lines() for frame in health))
 
     def refill(self) -> None:
-        with self.ledger.db:
+        with self.ledger.writing():
             self.ledger.doubt_everything()
         for station in self._own():
             self._add_all_slots(station)
@@ -83,7 +83,7 @@ class Copier:
             delays_ms = _LIVE_DELAY_MS if is_live else _DELAY_MS
             due += [(s, now_ms + delays_ms[s.span]) for s in backlog.dependents(station, slot)]
         self._apply(changes)
-        with self.ledger.db:
+        with self.ledger.writing():
             for scope, due_ms in due:
                 self.ledger.schedule(scope, due_ms)
         self._live |= live
@@ -102,7 +102,7 @@ class Copier:
             if time.monotonic() > until_s:
                 break
         self._apply(changes)
-        with self.ledger.db:
+        with self.ledger.writing():
             self.ledger.settle(done)
         return bool(done)
 
@@ -117,7 +117,7 @@ class Copier:
         """A station that comes back is sent again, since another mirror has had it meanwhile."""
         self._foreign = {station.id for station in share.foreign(self.store)}
         own = {station.id: station for station in self._own()}
-        with self.ledger.db:
+        with self.ledger.writing():
             for station_id in own.keys() & self.ledger.get("away", []):
                 self.ledger.doubt(station_id)
                 self._add_all_slots(own[station_id])
@@ -137,7 +137,7 @@ class Copier:
         if target != last_target or self.server.has_lost(series, last_ms):
             log.info("filling %s from the store", table.database)
             self.refill()
-        with self.ledger.db:
+        with self.ledger.writing():
             self.ledger.put("marker", (name, now_ms, target))
 
     def _check_settings(self, station: Station, now_ms: int) -> None:
@@ -183,13 +183,13 @@ class Copier:
         return frames(self.store, station, scope.number)
 
     def _apply(self, changes: Sequence[tuple[Scope, Change]]) -> None:
-        with self.ledger.db:
+        with self.ledger.writing():
             for scope, change in changes:
                 self.ledger.record(scope, change.frame.series, change.during)
         for gone in (change.gone for _, change in changes if len(change.gone.time_ms)):
             if not self.server.delete(gone.series, int(gone.time_ms[0]), int(gone.time_ms[-1])):
                 self.server.write(gone.lines())
         self.server.write(chain.from_iterable(c.frame.lines(c.chosen) for _, c in changes))
-        with self.ledger.db:
+        with self.ledger.writing():
             for scope, change in changes:
                 self.ledger.record(scope, change.frame.series, change.after)

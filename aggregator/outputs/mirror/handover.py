@@ -10,8 +10,11 @@ def hand_over(source_dir: Path, target_dir: Path, station_id: str) -> None:
     """Call it before the station is in the target's store, whose mirror then sends it again."""
     if not (source_dir / FILE_NAME).is_file():
         return
-    with closing(Ledger(source_dir)) as source, closing(Ledger(target_dir)) as target, target.db:
-        sent = source.db.execute("SELECT * FROM sent WHERE station = ?", (station_id,))
-        target.db.executemany("INSERT OR REPLACE INTO sent VALUES (?, ?, ?, ?, ?, ?)", sent)
+    with (
+        closing(Ledger(source_dir)) as source,
+        closing(Ledger(target_dir)) as target,
+        target.writing(),
+    ):
+        target.take_sent(source, station_id)
         target.put(key := f"settings {station_id}", source.get(key))
         target.put("away", sorted({*target.get("away", []), station_id}))

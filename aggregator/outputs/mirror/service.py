@@ -13,7 +13,7 @@ from aggregator.outputs.mirror import backlog, share
 from aggregator.outputs.mirror.copier import Copier
 from aggregator.outputs.mirror.ledger import Ledger
 from aggregator.outputs.mirror.server import Server, ServerError
-from aggregator.store import progress
+from aggregator.store import progress, unmirrored
 from aggregator.store.database import Store
 from noisecore.errors import NoisewatchError
 
@@ -111,8 +111,7 @@ def _turn(store: Store) -> Iterator[None]:
 
 
 def _note_stuck(store: Store) -> None:
-    is_waiting = store.value("SELECT 1 FROM unmirrored LIMIT 1")
-    if is_waiting and progress.get(store, _STUCK_SINCE) is None:
+    if unmirrored.has_any(store) and progress.get(store, _STUCK_SINCE) is None:
         progress.put(store, _STUCK_SINCE, _now_ms())
 
 

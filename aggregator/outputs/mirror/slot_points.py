@@ -8,7 +8,7 @@ from aggregator.deriving.validity.judging import excluded_spans, judge, measured
 from aggregator.model.details import band_levels, exposure_of
 from aggregator.outputs.mirror.frame import Frame, Series, Value
 from aggregator.results.events.listing import EventQuery, event_rows
-from aggregator.store import blocks, details, weather
+from aggregator.store import blocks, details, unmirrored, weather
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS
 from aggregator.store.stations import Station
@@ -21,16 +21,6 @@ _EVENT_NUMBERS = (
     *("background", "confidence"),
 )
 _EVENT_TEXTS = ("id", "source", "evidence", "flags", "service", "callsign")
-_IN_SLOT = "WHERE station = ?1 AND slot = ?2"
-_INPUTS = (
-    f"SELECT id, start_ms, end_ms, length(data) FROM blocks {_IN_SLOT}",
-    f"SELECT totals FROM rollups {_IN_SLOT} AND unfiltered = 0",
-    f"SELECT minutes FROM details {_IN_SLOT}",
-    f"SELECT data, remarks FROM events {_IN_SLOT}",
-    f"SELECT max(id) FROM log WHERE station = ?1 AND end_ms >= ?2 * {SLOT_MS}",
-    "SELECT * FROM weather WHERE station = ?1"
-    f" AND time_ms >= ?2 * {SLOT_MS} AND time_ms < (?2 + 1) * {SLOT_MS}",
-)
 
 
 def slot_frames(store: Store, station: Station, slot: int, *, bands: bool) -> Iterator[Frame]:
@@ -47,8 +37,7 @@ def slot_frames(store: Store, station: Station, slot: int, *, bands: bool) -> It
 
 def slot_digest(store: Store, station: Station, slot: int) -> int:
     """Changes when the slot's points do, and costs far less than making them."""
-    rows = (store.db.execute(sql, (station.key, slot)).fetchall() for sql in _INPUTS)
-    return hash(tuple(map(tuple, rows)))
+    return unmirrored.digest_of(store, station.key, slot)
 
 
 def _records(

@@ -9,7 +9,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from aggregator.outputs.web.context import open_store
-from aggregator.store import presence, quarantine, stations
+from aggregator.store import alerts, presence, quarantine, slots, stations, unmirrored
 from aggregator.store.database import Store
 
 router = APIRouter()
@@ -19,10 +19,10 @@ _COUNTERS = {
     "records_unplaced": "Records kept without a place in time",
     "messages_rejected": "Messages that could not be read",
 }
-_TABLES = {
-    "stale_slots": ("Quarters of an hour waiting to be derived", "stale"),
-    "unmirrored_slots": ("Quarters of an hour not yet in InfluxDB", "unmirrored"),
-    "alerts_raised": ("Alerts that are raised", "alerts WHERE cleared_ms IS NULL"),
+_GAUGES = {
+    "stale_slots": ("Quarters of an hour waiting to be derived", slots.count_all_stale),
+    "unmirrored_slots": ("Quarters of an hour not yet in InfluxDB", unmirrored.count),
+    "alerts_raised": ("Alerts that are raised", alerts.count_raised),
 }
 _HEALTH = {
     "clock_set": "1 once its clock is set",
@@ -60,10 +60,8 @@ class _StoreCollector(Collector):
         counted = quarantine.counters(self._store)
         for name, text in _COUNTERS.items():
             yield CounterMetricFamily(f"noisewatch_{name}", text, counted.get(name, 0))
-        for name, (text, rows) in _TABLES.items():
-            yield GaugeMetricFamily(
-                f"noisewatch_{name}", text, self._store.value(f"SELECT count(*) FROM {rows}")
-            )
+        for name, (text, count) in _GAUGES.items():
+            yield GaugeMetricFamily(f"noisewatch_{name}", text, count(self._store))
         texts = {
             "online": "1 while it is connected",
             "heard_seconds": "When it was last heard",

@@ -12,7 +12,7 @@ from aggregator.deriving.events.inputs import reach_slots
 from aggregator.model.totals import Summaries
 from aggregator.store import details, events, rollups
 from aggregator.store.database import Store
-from aggregator.store.slots import SLOT_MS
+from aggregator.store.slots import SLOT_MS, stale_within
 from aggregator.store.stations import Station
 
 # Sums differ in their last digits between processors, and with the length of the run.
@@ -22,11 +22,8 @@ _TOLERANCE = 1e-5
 def waiting_slots(store: Store, station: Station, slots: range) -> set[int]:
     """Those whose results are about to be derived again, and so need not agree yet."""
     margin = reach_slots(store, station)
-    stale = store.db.execute(
-        "SELECT slot FROM stale WHERE station = ? AND slot >= ? AND slot < ?",
-        (station.key, slots.start - margin, slots.stop + margin),
-    )
-    near = {each for (slot,) in stale for each in range(slot - margin, slot + margin + 1)}
+    stale = stale_within(store, station.key, range(slots.start - margin, slots.stop + margin))
+    near = {each for slot in stale for each in range(slot - margin, slot + margin + 1)}
     return near.intersection(slots)
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from aggregator.store import blocks, seals
+from aggregator.store import audit, blocks, seals
 from aggregator.store.database import Store
 from aggregator.store.overlay import overlay
 from aggregator.store.slots import SLOT_MS
@@ -15,14 +15,10 @@ from noisecore.records import Records
 def damaged_slots(store: Store, station: int, slots: range) -> Iterator[tuple[int, str]]:
     """Each slot whose records are not what they were, with what is wrong."""
     sealed, held = seals.read(store, station, slots), defaultdict(list)
-    for slot, *block in store.db.execute(
-        "SELECT slot, start_ms, end_ms, digest, CAST(data AS BLOB) FROM blocks"
-        " WHERE station = ? AND slot >= ? AND slot < ?",
-        (station, slots.start, slots.stop),
-    ):
-        held[slot].append(block)
+    for block in audit.raw_blocks(store, station, slots):
+        held[block.slot].append(block)
     for slot in sorted(sealed.keys() | held.keys()):
-        found = [_intact(slot, *block) for block in held[slot]]
+        found = [_intact(*block) for block in held[slot]]
         intact = [records for records in found if records is not None]
         if len(intact) < len(found):
             yield slot, "a block of records has been altered"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from aggregator.results.trace.derived import differing_slots, waiting_slots
 from aggregator.results.trace.fingerprint import local_days
 from aggregator.results.trace.raw import damaged_slots
-from aggregator.store import stations
+from aggregator.store import audit, stations
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS, slots_within
 from aggregator.store.stations import Station
@@ -24,7 +24,7 @@ class Outcome:
 
 
 def integrity_problems(store: Store) -> list[str]:
-    return [text for (text,) in store.db.execute("PRAGMA integrity_check(10)") if text != "ok"]
+    return audit.integrity_problems(store)
 
 
 def verify(
@@ -35,7 +35,10 @@ def verify(
     progress: Callable[[float], None] = lambda _: None,
 ) -> Outcome:
     """A day at a time, each in its own view, so that the service can go on writing."""
-    outcome, known = Outcome(), _known_slots(store, station, slots_within(start_ms, end_ms))
+    outcome, known = (
+        Outcome(),
+        audit.known_slots(store, station.key, slots_within(start_ms, end_ms)),
+    )
     if not known:
         return outcome
     days = list(local_days(station.zone, min(known) * SLOT_MS, (max(known) + 1) * SLOT_MS))
@@ -65,12 +68,3 @@ def verify(
             when = f"{to_datetime(first * SLOT_MS, station.zone):%H:%M}"
             outcome.problems.append(f"{day}: {problem} (from {when}{more})")
     return outcome
-
-
-def _known_slots(store: Store, station: Station, slots: range) -> set[int]:
-    """Not from the blocks alone, of which the first or the last may be the one that is lost."""
-    sql = " UNION ".join(
-        f"SELECT slot FROM {table} WHERE station = ?1 AND slot >= ?2 AND slot < ?3"
-        for table in ("blocks", "seals", "rollups", "events", "details")
-    )
-    return {slot for (slot,) in store.db.execute(sql, (station.key, slots.start, slots.stop))}
