@@ -2,16 +2,18 @@
 
 import csv
 import json
-import math
+import os
 import sys
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from enum import StrEnum
 from itertools import chain, islice
 from typing import Annotated
 
 import typer
 
-from noisecore.rows import Cell, Row, cell, decimals, for_spreadsheet
+from noisecore.rows import Cell, Row, cell, for_spreadsheet
+from noisewatch.cli.cell_text import text_of, wrap
 
 
 class Format(StrEnum):
@@ -36,6 +38,17 @@ def warn(message: str) -> None:
     say(f"Warning: {message}")
 
 
+def terminal_width() -> int | None:
+    """None where a program reads the output, and no width was asked for."""
+    with suppress(ValueError):
+        if (asked := int(os.environ.get("COLUMNS", ""))) > 0:
+            return asked
+    try:
+        return os.get_terminal_size(sys.stdout.fileno()).columns or None
+    except (OSError, ValueError):
+        return None
+
+
 def print_rows(
     rows: Iterable[Row],
     columns: Sequence[str],
@@ -46,6 +59,9 @@ def print_rows(
     """Stream rows. None and NaN are not available; a table may show fewer columns."""
     if output is Format.TABLE:
         columns = table_columns or columns
+        if columns and (room := terminal_width()):
+            _fitted_table(columns, rows, room)
+            return
     cells = ([cell(name, row.get(name)) for name in columns] for row in rows)
     {Format.TABLE: _table, Format.CSV: _csv, Format.JSON: _json}[output](columns, cells)
 
@@ -71,23 +87,33 @@ def _table(columns: Sequence[str], rows: Iterable[list[Cell]]) -> None:
     head = list(islice(remaining, _ROWS_MEASURED))
     layout = []
     for index, name in enumerate(columns):
-        width = max([len(name), *(len(_text(name, row[index])) for row in head)])
+        width = max([len(name), *(len(text_of(name, row[index])) for row in head)])
         is_text = any(isinstance(row[index], str) for row in head)
         layout.append(f"{'<' if is_text else '>'}{width}")
     for row in chain([columns], head, remaining):
-        texts = (_text(name, value) for name, value in zip(columns, row, strict=True))
+        texts = (text_of(name, value) for name, value in zip(columns, row, strict=True))
         print("  ".join(map(format, texts, layout)).rstrip())
 
 
-def _text(name: str, value: Cell) -> str:
-    if value is None:
-        return "-"
-    if isinstance(value, str):
-        return "".join(char if char.isprintable() else " " for char in value)
-    if "coverage" in name:
-        return f"{math.floor(value * 1000 + 1e-6) / 10:.1f}%"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, int):
-        return str(value)
-    return f"{value:.2f}" if decimals(name) == 2 else f"{value:.3f}".rstrip("0").rstrip(".")
+def _fitted_table(columns: Sequence[str], rows: Iterable[Row], room: int) -> None:
+    from noisewatch.cli.table_layout import fit
+
+    remaining = iter(rows)
+    measured = list(islice(remaining, _ROWS_MEASURED))
+    layout = fit(columns, measured, room)
+
+    def remark(prefix: str = "") -> None:
+        if remarks := layout.remarks():
+            sys.stdout.flush()
+            say("\n".join(wrap(prefix + " ".join(remarks), room)))
+
+    print(layout.header())
+    for row in chain(tuple(measured), remaining):
+        # A late row with a longer value starts the table anew, so that nothing is cut.
+        if not layout.holds(row):
+            remark("Up to here: ")
+            measured.append(row)
+            layout = fit(columns, measured, room)
+            print(f"\n{layout.header()}")
+        print(*layout.lines(row), sep="\n")
+    remark()

@@ -84,7 +84,7 @@ MASK = json.dumps({"from": "2025-06-02", "to": "2025-06-02", "reason": "x"})
     [
         (("/api/stations/nobody/levels",), 404),
         ((f"{STATION}/levels?by=decade",), 422),
-        ((f"{STATION}/levels?from=yesterday",), 400),
+        ((f"{STATION}/levels?from=someday",), 400),
         ((f"{STATION}/levels?by=hour&from=1980-01-01",), 400),
         ((f"{STATION}/events?limit=5001",), 422),
         ((f"{STATION}/levels?scheme={'x' * 3000}",), 414),
