@@ -1,4 +1,4 @@
-"""The `noisewatch` command: its subcommands, and the one place where errors become messages."""
+"""The `noisewatch` command, and the one place where errors become messages."""
 
 import atexit
 import gc
@@ -7,12 +7,12 @@ import logging
 import os
 import sqlite3
 import sys
-from importlib import import_module
 from typing import Annotated, NoReturn
 
 import typer
 
 from noisecore.errors import NoisewatchError
+from noisewatch.cli.commands import Commands
 from noisewatch.cli.output import say
 
 #: Optional libraries, and the extra that brings each.
@@ -33,52 +33,17 @@ _EXTRAS = {"onnxruntime": "tagger"} | dict.fromkeys(
     "aggregator",
 )
 
-#: Each module of this package and its commands, in the order of the help. A module with an `app`
-#: is one command with subcommands.
-_MODULES = {
-    "demo": ("demo",),
-    "station": ("station",),
-    "aggregator": ("aggregator",),
-    "tagger": ("tagger",),
-    "measure": ("measure",),
-    "importing": ("import", "imports", "withdraw"),
-    "levels": ("levels",),
-    "events": ("events", "label", "learn"),
-    "feeds": ("feed",),
-    "transport": ("rail", "airport"),
-    "assess": ("assess", "comply", "limits", "differential"),
-    "long_term": ("indices", "uncertainty", "rating", "annoyance"),
-    "validity": ("mask", "exclusions", "calibration"),
-    "predict": ("predict",),
-    "calc": ("calc",),
-    "report": ("report",),
-    "export": ("export", "backup"),
-    "upkeep": ("rebuild", "transfer", "verify"),
-    "mirror": ("mirror",),
-    "status": ("status", "alerts", "log"),
-}
-_FUNCTIONS = {"import": "import_files"}
-# Its arguments may be negative numbers.
-_CONTEXT_SETTINGS = {"calc": {"ignore_unknown_options": True}}
 
-
-def build_app(wanted: str | None = None) -> typer.Typer:
-    """With only the wanted command, if there is such a one: loading all is slow."""
+def build_app() -> typer.Typer:
     app = typer.Typer(
+        cls=Commands,
         no_args_is_help=True,
-        add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+        epilog="`noisewatch COMMAND -h` shows a command's options and an example.",
     )
     app.callback()(_root)
-    homes = {name: module for module, names in _MODULES.items() for name in names}
-    for name in [wanted] if wanted in homes else homes:
-        module = import_module(f"{__package__}.{homes[name]}")
-        if hasattr(module, "app"):
-            app.add_typer(module.app, name=name)
-        else:
-            function = getattr(module, _FUNCTIONS.get(name, name))
-            app.command(name, context_settings=_CONTEXT_SETTINGS.get(name))(function)
     return app
 
 
@@ -113,7 +78,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     logging.basicConfig(format="Warning: %(message)s")
     try:
-        build_app(*sys.argv[1:2])(prog_name="noisewatch")
+        build_app()(prog_name="noisewatch")
     except NoisewatchError as error:
         _fail(str(error))
     except ModuleNotFoundError as error:

@@ -13,7 +13,8 @@ _KEPT = ("station", "id", "verdict", "coverage")
 #: The numbers that a row is read for. They go under it rather than away.
 _MAIN = (
     *("LAeq", "Lden", "Lnight", "LV", "LAE", "LAeq_TR", "LVA", "LVAj"),
-    *("level", "level_at_least", "level_at_most", "limit", "U", "count", "valid"),
+    *("level", "level_at_least", "level_at_most", "limit", "U"),
+    *("count", "valid", "duration_s", "confidence"),
 )
 _PROSE = ("note", "flags", "evidence", "reason", "details", "alarms", "needs")
 _LONG_TEXT = 24
