@@ -41,10 +41,7 @@ class Analysis:
     impulses: Impulses
 
     def summaries(self, edges_ms: Ints, *, unfiltered: bool = False) -> Summaries:
-        validity = self.validity
-        if unfiltered:
-            has_no_level = np.isnan(self.records.column("LAeq"))
-            validity = replace(validity, reasons=validity.reasons * has_no_level)
+        validity = _unfiltered(self.records, self.validity) if unfiltered else self.validity
         return summarise(self.records, validity, self.shares, edges_ms)
 
     def differences(self, edges_ms: Ints) -> Summaries:
@@ -118,6 +115,17 @@ def analyse(inputs: Inputs) -> Analysis:
     shares[:, records.duration_ms > LONGEST_RECORD_MS] = np.nan
     within = (events["peak_ms"] >= start_ms) & (events["peak_ms"] < end_ms)
     return Analysis(slots, records, validity, shares, events[within], remarks, impulses)
+
+
+def summaries_of_total(inputs: Inputs, edges_ms: Ints, *, unfiltered: bool = False) -> Summaries:
+    """As `Analysis.summaries` with the sources' shares unknown, which spares finding events."""
+    records = inputs.records
+    validity = _unfiltered(records, inputs.validity) if unfiltered else inputs.validity
+    return summarise(records, validity, np.full((len(SEPARATED), len(records)), np.nan), edges_ms)
+
+
+def _unfiltered(records: Records, validity: Validity) -> Validity:
+    return replace(validity, reasons=validity.reasons * np.isnan(records.column("LAeq")))
 
 
 def _where(records: Records, holds: Bools) -> Records:

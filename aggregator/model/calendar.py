@@ -11,7 +11,7 @@ import numpy as np
 from aggregator.model.schemes import Scheme
 from noisecore.arrays import Ints
 from noisecore.errors import InputError
-from noisecore.times import HOUR_MS, MINUTE_MS, parse_instant, to_datetime, to_ms
+from noisecore.times import DAY_MS, HOUR_MS, MINUTE_MS, parse_instant, to_datetime, to_ms
 
 MAX_ROWS = 250_000
 _DAY = timedelta(days=1)
@@ -22,12 +22,19 @@ _DAY_FORMS = "a day (2025-06-01, today, yesterday), a month (2025-06) or a year 
 
 
 class By(StrEnum):
+    MINUTE = "minute"
+    QUARTER_HOUR = "15min"
     HOUR = "hour"
     DAY = "day"
     WEEK = "week"
     MONTH = "month"
     YEAR = "year"
     TOTAL = "total"
+
+    @property
+    def part_of_hour_ms(self) -> int | None:
+        """The length of a row, if that is less than an hour."""
+        return {By.MINUTE: MINUTE_MS, By.QUARTER_HOUR: 15 * MINUTE_MS}.get(self)
 
 
 @dataclass(frozen=True)
@@ -56,9 +63,11 @@ class Calendar:
         return np.maximum.accumulate([*edges, self.day_start(days[-1] + _DAY)])
 
     def row_edges(self, by: By, start_ms: int, end_ms: int) -> Ints:
-        """Every whole hour, day, week, month or year that the range reaches into."""
+        """Every whole row, from a minute to a year long, that the range reaches into."""
         if by is By.TOTAL:
             return np.array([start_ms, end_ms])
+        if step_ms := by.part_of_hour_ms:
+            return _even_edges(step_ms, start_ms, end_ms)
         if by is By.HOUR:
             return self._hour_edges(start_ms, end_ms)
         day = _first_day(by, self.day_of(start_ms))
@@ -147,6 +156,17 @@ class Calendar:
 
     def _minute(self, instant_ms: int) -> int:
         return to_datetime(instant_ms, self.zone).minute
+
+
+def _even_edges(step_ms: int, start_ms: int, end_ms: int) -> Ints:
+    """Zones and their clock changes are whole quarters of an hour from UTC, so its edges serve."""
+    first, last = start_ms // step_ms, -(-end_ms // step_ms)
+    if last - first > MAX_ROWS:
+        raise InputError(
+            f"more than {MAX_ROWS} rows; narrow the range to {MAX_ROWS * step_ms // DAY_MS} days"
+            " with --from and --to, or take longer rows with --by"
+        )
+    return np.arange(first, last + 1, dtype=np.int64) * step_ms
 
 
 def _first_day(by: By, day: date) -> date:

@@ -113,7 +113,7 @@ def _explain(rows: Sequence[dict[str, Any]], by: By) -> None:
     if not any(row["seconds"] for row in rows):
         warn(rows[0]["note"] if rows else "no valid data in this range")
     warn_of_flags(rows)
-    if by is By.HOUR:
+    if by is By.HOUR or by.part_of_hour_ms:
         return
     remedy = "--by total --min-coverage 0 pools all valid time"
     lacking = [row for row in rows if row["seconds"] and math.isnan(row["Lden"])]

@@ -24,6 +24,7 @@ from noisecore.rows import flat
 
 MAX_EVENTS = 5000
 MAX_DAYS, MAX_DAYS_IN_DETAIL, MAX_DAYS_OFF_QUARTER = 3700, 400, 31
+_MAX_DAYS_BY = {By.MINUTE: 8, By.QUARTER_HOUR: 100, By.HOUR: MAX_DAYS_IN_DETAIL}
 _AROUND_MS = 20_000
 
 router = APIRouter(prefix="/api")
@@ -60,9 +61,10 @@ def levels(
     """As `noisewatch levels`."""
     with open_station(request, station) as (store, found):
         calendar = site_calendar(found, find_scheme(scheme) if scheme else None)
-        most_days = MAX_DAYS_IN_DETAIL if by is By.HOUR else MAX_DAYS
+        most_days = _MAX_DAYS_BY.get(by, MAX_DAYS)
         is_off_quarter = any(minute % 15 for minute in calendar.scheme.starts_min)
-        span.span_ms(store, found, calendar, MAX_DAYS_OFF_QUARTER if is_off_quarter else most_days)
+        most_days = min(most_days, MAX_DAYS_OFF_QUARTER) if is_off_quarter else most_days
+        span.span_ms(store, found, calendar, most_days)
         query = indicators.LevelsQuery(
             by, *span.bounds_ms(calendar), calendar.scheme, min_coverage, source, not exclusions
         )

@@ -17,6 +17,7 @@ from aggregator.results.indicators.levels import LevelsQuery, levels
 from aggregator.results.indicators.periods import periods_of
 from aggregator.store.database import Store
 from aggregator.store.stations import Station, site_calendar
+from noisecore.errors import InputError
 from noisecore.times import DAY_MS, to_datetime, to_ms
 
 COLUMNS = (
@@ -27,6 +28,11 @@ COLUMNS = (
 
 def indices(store: Store, station: Station, query: LevelsQuery) -> Iterator[dict[str, Any]]:
     """Ldn and CNEL are of the same dates as the row, with days from 07:00 as they define them."""
+    if query.by.part_of_hour_ms:
+        raise InputError(
+            f"these indices describe an hour or more, not --by {query.by}; use --by hour, or"
+            f" `levels --by {query.by}` for LAeq and the percentiles"
+        )
     minimum = station.site.minimum(query.min_coverage)
     hours = levels(store, station, replace(query, by=By.HOUR))
     hours = [hour for hour in hours if hour["start"].hour >= 6 and hour["coverage"] >= minimum]

@@ -1,4 +1,4 @@
-"""Levels by hour, day, week, month, year or in total."""
+"""Levels by minute, quarter of an hour, hour, day, week, month, year or in total."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from aggregator.model.histogram import Distribution, histogram
 from aggregator.model.reasons import REASONS
 from aggregator.model.schemes import Scheme
 from aggregator.model.totals import Summaries, accumulate, blank_totals
-from aggregator.results.indicators.retrieval import summaries_between
+from aggregator.results.indicators.retrieval import refuse_longer_records, summaries_between
 from aggregator.store import blocks
 from aggregator.store.database import Store
 from aggregator.store.stations import Station, site_calendar
@@ -79,6 +79,7 @@ def levels(store: Store, station: Station, query: LevelsQuery) -> list[dict[str,
     """
     calendar = site_calendar(station, query.scheme)
     minimum = station.site.minimum(query.min_coverage)
+    by_source = query.source is not Source.TOTAL
     with store.reading():
         if not (bounds := data_range(store, station, query.start_ms, query.end_ms)):
             return []
@@ -86,8 +87,10 @@ def levels(store: Store, station: Station, query: LevelsQuery) -> list[dict[str,
         table = _Table(edges_ms, calendar, minimum, query)
         for window_edges_ms in table.windows():
             summaries = summaries_between(
-                store, station, window_edges_ms, unfiltered=query.unfiltered
+                store, station, window_edges_ms, unfiltered=query.unfiltered, by_source=by_source
             )
+            if not by_source:
+                refuse_longer_records(station, summaries, query.by)
             table.add(_of_source(summaries, query.source))
     rows = list(table.rows(station.site.facade_correction_db))
     return rows if query.source is Source.TOTAL else [_as_source(row) for row in rows]
