@@ -91,7 +91,11 @@ class _Service:
     ) -> None:
         self._stop = stop
         self._receivers: dict[str, Receiver] = {}
+        self._config = config
         self._owns = config.aggregator.owns
+        self._known_ids = {station.id for station in stations.every(store)}
+        for message in config.unknown_sites(self._known_ids):
+            log.warning("%s", message)
         self._topics = config.mqtt.topics
         self._store = store
         self._connection = connection
@@ -157,8 +161,15 @@ class _Service:
             if sightings := receiver.take():
                 sightings.save(self._store, receiver.station)
 
-    def _start_receivers(self) -> None:
-        for station in stations.every(self._store):
+    def _name_misspelt_sites(self, every: list[Station]) -> None:
+        new_ids = {station.id for station in every} - self._known_ids
+        self._known_ids |= new_ids
+        if without_table := new_ids - self._config.sites.keys():
+            for message in self._config.unknown_sites(self._known_ids, like=without_table):
+                log.warning("%s", message)
+
+    def _start_receivers(self, every: list[Station]) -> None:
+        for station in every:
             if station.id in self._receivers or not self._owns(station.id):
                 continue
             if station.site.adsb and station.site.is_placed:
@@ -169,7 +180,9 @@ class _Service:
         now_s = time.monotonic()
         if not self._to_derive and now_s >= self._next_round_s:
             self._next_round_s = now_s + _DERIVE_EVERY_S
-            self._start_receivers()
+            every = stations.every(self._store)
+            self._name_misspelt_sites(every)
+            self._start_receivers(every)
             self._to_derive.extend(slots.stale_stations(self._store))
         if now_s < self._pace.resting_until_s:
             return

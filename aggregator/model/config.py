@@ -3,15 +3,16 @@
 import difflib
 import fnmatch
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from aggregator.model.site import Site
 from noisecore.config import ConfigPath, MqttTable, Port, StationId, Table
+from noisecore.errors import InputError
 
 DEFAULT_DATA_DIR = Path("noisewatch-data")
 _CHECK_THE_ID = "unless it has yet to send data, check the id with `noisewatch status`"
@@ -76,6 +77,17 @@ class AggregatorConfig(Table):
     site: Site | None = None
     sites: dict[StationId, Site] = Field(default_factory=dict)
 
+    @field_validator("site", mode="before")
+    @classmethod
+    def _refuse_a_station_under_site(cls, given: object) -> object:
+        for key, value in given.items() if isinstance(given, dict) else ():
+            is_like_a_setting = difflib.get_close_matches(key, Site.model_fields, cutoff=0.8)
+            if isinstance(value, dict) and not is_like_a_setting:
+                raise InputError(
+                    f"unknown table [site.{key}]; one station's settings go under [sites.{key}]"
+                )
+        return given
+
     @property
     def default_zone(self) -> str | None:
         """For new stations. One that exists keeps its own, unless `[sites.ID]` states another."""
@@ -91,15 +103,20 @@ class AggregatorConfig(Table):
             own.model_dump(exclude_unset=True) if own else {}, f"sites.{station_id}"
         )
 
-    def unknown_sites(self, known_ids: Iterable[str]) -> list[str]:
+    def unknown_sites(
+        self, known_ids: Iterable[str], *, like: Container[str] | None = None
+    ) -> list[str]:
         """A warning for each `[sites.ID]` that no station uses, and that may be misspelt.
 
-        It is no error: the station may not have sent anything yet.
+        It is no error: the station may not have sent anything yet. With `like`, only the tables
+        that may have been meant for those stations.
         """
         known = set(known_ids)
         messages = []
         for table_id in [name for name in self.sites if name not in known]:
             meant = self._meant_by(table_id, known)
+            if like is not None and (meant is None or meant not in like):
+                continue
             # A slip can take an id out of the share, as `nroth-1` for `north-*`. But `south-1` is
             # as like `north-1`, so outside the share only the same letters count.
             is_slip = meant is not None and _letters(meant) == _letters(table_id)
