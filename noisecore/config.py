@@ -107,7 +107,7 @@ def validate(
     except ValidationError as error:
         # The value is left out of the message: it may be a secret.
         problem = error.errors()[0]
-        where = ".".join(map(str, problem["loc"]))
+        where = ".".join(str(part) for part in problem["loc"] if part != "[key]")
         message = problem["msg"].removeprefix("Value error, ")
         if problem["type"] == "missing":
             message = "missing; add it as config.example.toml shows"

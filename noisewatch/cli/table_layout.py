@@ -14,10 +14,11 @@ _KEPT = ("station", "id", "verdict", "coverage")
 _MAIN = (
     *("LAeq", "Lden", "Lnight", "LV", "LAE", "LAeq_TR", "LVA", "LVAj"),
     *("level", "level_at_least", "level_at_most", "limit", "U"),
-    *("count", "valid", "duration_s", "confidence"),
+    *("count", "valid", "duration_s", "confidence", "day_db", "night_db", "checked"),
+    *("error_db", "drift_db", "cycle_valid"),
 )
 _PROSE = ("note", "flags", "evidence", "reason", "details", "alarms", "needs")
-_LONG_TEXT = 24
+_LONG_TEXT = 20
 _NARROWEST_WRAPPED = 36
 # So few rows stay readable with their numbers under them.
 _FEW_ROWS = 4
@@ -133,7 +134,7 @@ class Layout:
         lines: list[str] = []
         for column in self.at(Place.UNDER_ROW):
             text = column.text(row)
-            if text.strip() in ("", "-") and column.name not in _KEPT:
+            if text.strip() in ("", "-") and column.name not in _KEPT + _MAIN:
                 continue
             entry = f"{column.name}: {text}"
             if lines and width_of(f"{lines[-1]}  {entry}") <= room:
@@ -204,7 +205,8 @@ def _in_order_of_leaving(layout: Layout, row_count: int) -> list[Column]:
 
 
 def _is_prose(column: Column) -> bool:
-    is_long = column.is_text and column.width > _LONG_TEXT and not column.times
+    is_words = column.longest_word < column.width or column.width > 2 * _LONG_TEXT
+    is_long = column.is_text and is_words and column.width > _LONG_TEXT and not column.times
     return column.name in _PROSE or (is_long and column.name not in ("station", "id"))
 
 
