@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, time
+from datetime import datetime, time, tzinfo
 from zoneinfo import ZoneInfo
 
 from noisecore.rows import cell, decimals
@@ -52,20 +52,26 @@ class ShortTimes:
     """How the times of a column are written without what all of them share."""
 
     precision: str
+    #: The zone of all of them. Times of several zones keep their offsets.
+    zone: tzinfo | None
     #: The time of day of all of them, if only their dates are written.
     clock: time | None = None
 
     @classmethod
     def of(cls, moments: Sequence[datetime], *, dates_alone: bool) -> "ShortTimes":
         clocks = {moment.time() for moment in moments}
+        zones = {moment.tzinfo for moment in moments}
+        zone = zones.pop() if len(zones) == 1 else None
         if any(clock.microsecond for clock in clocks):
-            return cls("milliseconds")
+            return cls("milliseconds", zone)
         if any(clock.second for clock in clocks):
-            return cls("seconds")
-        return cls("minutes", clocks.pop() if dates_alone and len(clocks) == 1 else None)
+            return cls("seconds", zone)
+        has_one_clock = dates_alone and len(clocks) == 1 and isinstance(zone, ZoneInfo)
+        return cls("minutes", zone, clocks.pop() if has_one_clock else None)
 
     def text(self, moment: datetime) -> str:
-        offset = "" if _is_plain_local(moment) else moment.isoformat(timespec="hours")[13:]
+        is_plain = moment.tzinfo == self.zone and _is_plain_local(moment)
+        offset = "" if is_plain else moment.isoformat(timespec="hours")[13:]
         if moment.time() == self.clock and not offset:
             return moment.date().isoformat()
         precision = self.precision

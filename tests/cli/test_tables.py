@@ -91,3 +91,11 @@ def test_rows_stream_and_a_late_long_value_is_shown_whole():
     assert out.getvalue().splitlines()[-1].split() == ["123456", "60.00"]
     assert err.startswith("Up to here: In every row, KT is 0.")
     assert "No room for KT" in err
+
+
+def test_times_of_several_zones_keep_their_offsets():
+    rows = [{"start": hour(9).astimezone(ZoneInfo(zone))} for zone in ("Asia/Tokyo", "Europe/Rome")]
+    assert printed(rows, 24)[0].splitlines()[1:] == [
+        "2025-10-26 17:00+09:00",
+        "2025-10-26 09:00+01:00",
+    ]

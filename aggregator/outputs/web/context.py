@@ -25,7 +25,7 @@ from noisecore.times import DAY_MS
 _MOST_DERIVED = 400
 
 Format = Annotated[Literal["json", "csv"], Query(alias="format")]
-_BOUND = "A local date, which is included, or an ISO 8601 instant"
+_BOUND = "A local day, month or year, which is included; today; yesterday; or an ISO 8601 instant"
 
 
 def open_store(request: Request) -> Store:
