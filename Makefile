@@ -7,7 +7,7 @@ TEST_PACKAGES = libportaudio2 libasound2-plugins mosquitto pulseaudio pulseaudio
 
 BUILT_FROM = pyproject.toml station/meter/kernel.c station/meter/kernel_loops.h
 
-.PHONY: demo test lint drill bench
+.PHONY: demo test lint drill bench rules
 
 demo: $(VENV)/installed
 	$(BIN)/noisewatch demo
@@ -15,6 +15,9 @@ demo: $(VENV)/installed
 test: lint
 	shellcheck deploy/*.sh .ci/run
 	$(BIN)/pytest -n 3 --dist worksteal
+
+rules: $(VENV)/installed-dev
+	$(BIN)/python -m tests.support.rules_sample
 
 drill: $(VENV)/installed-dev
 	$(BIN)/python -m tests.drill --faults 110

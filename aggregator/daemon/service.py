@@ -4,18 +4,17 @@ import logging
 import sqlite3
 import threading
 import time
-from collections import deque
 from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 
 from aggregator.daemon.companions import companions
 from aggregator.daemon.pacing import Pace
-from aggregator.deriving import derive
+from aggregator.daemon.turns import Turns
 from aggregator.intake.feeds.adsb_live import Receiver
 from aggregator.intake.ingest import Ingest
 from aggregator.model.config import AggregatorConfig
-from aggregator.store import slots, stations
+from aggregator.store import stations
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore import wire
@@ -25,13 +24,10 @@ from noisecore.topics import Channel
 
 log = logging.getLogger(__name__)
 
-_DERIVE_EVERY_S = 2.0
 # Live batches gather for this long, to share a commit. A backlog's larger ones do not wait.
 _COMMIT_EVERY_S, _GATHERED_BYTES = 0.05, 8192
 _STUCK_S = 120.0
 _KEPT_MESSAGES = 500
-# More stale slots than this are a backlog, which goes on without waiting for the next round.
-_LIVE_SLOTS = 2
 _DERIVE_SLICE_S = 0.1
 _CHANNELS = (Channel.RECORDS, Channel.NOTES, Channel.HEALTH, Channel.STATUS)
 
@@ -101,8 +97,8 @@ class _Service:
         self._connection = connection
         self._ingest = ingest
         self._uncommitted: list[Message] = []
-        self._to_derive: deque[int] = deque()
-        self._next_round_s = self._next_commit_s = 0.0
+        self._turns = Turns(store)
+        self._next_commit_s = 0.0
         self._pace = Pace(time.monotonic(), time.process_time())
         self._stepped_s = time.monotonic()
         self._trouble: str | None = None
@@ -132,7 +128,7 @@ class _Service:
             self._trouble = str(error)
 
     def _gather(self) -> list[Message]:
-        fresh = self._connection.receive(0.05 if self._to_derive else 0.2)
+        fresh = self._connection.receive(0.05 if self._turns.has_work else 0.2)
         if fresh and sum(len(message.payload) for message in fresh) < _GATHERED_BYTES:
             self._stop.wait(self._next_commit_s - time.monotonic())
             fresh += self._connection.receive()
@@ -178,28 +174,14 @@ class _Service:
 
     def _derive(self) -> None:
         now_s = time.monotonic()
-        if not self._to_derive and now_s >= self._next_round_s:
-            self._next_round_s = now_s + _DERIVE_EVERY_S
+        if self._turns.begin_round(now_s):
             every = stations.every(self._store)
             self._name_misspelt_sites(every)
             self._start_receivers(every)
-            self._to_derive.extend(slots.stale_stations(self._store))
         if now_s < self._pace.resting_until_s:
             return
         before_cpu_s = time.thread_time()
-        while self._to_derive and time.monotonic() < now_s + _DERIVE_SLICE_S:
-            # It may have been moved away since it joined the queue.
-            if not (station := stations.find_by_key(self._store, self._to_derive.popleft())):
-                continue
-            try:
-                derive.refresh_some(self._store, station)
-            except sqlite3.OperationalError:
-                raise
-            # One station's data must never stop the service for all.
-            except Exception:
-                log.exception("cannot derive the results of %s", station.id)
-                continue
-            if slots.count_stale(self._store, station.key) > _LIVE_SLOTS:
-                self._to_derive.append(station.key)
+        while self._turns.has_work and time.monotonic() < now_s + _DERIVE_SLICE_S:
+            self._turns.take_one(time.monotonic())
         turn_cpu_s = time.thread_time() - before_cpu_s
         self._pace.note_turn(now_s, time.monotonic(), turn_cpu_s, time.process_time())

@@ -1,7 +1,8 @@
 """Keeps what is derived in step with its inputs.
 
 A stale slot is always made afresh, never patched, so the order in which its inputs came cannot
-matter. Events reach across slots, so its neighbours are made afresh with it.
+matter. Events reach across slots, so its neighbours are made afresh with it. When the rules
+change, every slot is stale.
 """
 
 import time
@@ -17,10 +18,22 @@ from aggregator.deriving.events.inputs import reach_slots
 from aggregator.model.details import Impulses, Minutes
 from aggregator.model.event import Events, Remarks
 from aggregator.model.totals import Summaries
-from aggregator.store import blocks, details, events, rollups, seals, slots, stations, unmirrored
+from aggregator.store import (
+    blocks,
+    details,
+    events,
+    presence,
+    provenance,
+    rollups,
+    seals,
+    slots,
+    stations,
+    unmirrored,
+)
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS
 from aggregator.store.stations import Station
+from noisecore.errors import NoisewatchError
 from noisecore.times import LATEST_MS
 
 _SLOTS_AT_ONCE = 96
@@ -29,6 +42,8 @@ _WORKERS = 2
 _NARROW_BYTES_A_SLOT = 4096
 # Short enough that a transaction never holds up ingest for long.
 _TRANSACTION_S = 0.4
+# SQLite's lock has no queue, and whoever waits for it looks every tenth of a second.
+_GIVE_WAY_EVERY_S, _GIVE_WAY_S = 2.0, 0.12
 
 
 @dataclass(frozen=True)
@@ -46,17 +61,44 @@ def refresh(
     store: Store, station: Station, progress: Callable[[float], None] = lambda _: None
 ) -> None:
     """Bring the station up to date, as far as it was stale when this began."""
+    if provenance.follows_other_rules(store, station.key):
+        with store.writing():
+            provenance.adopt_rules(store, station.key)
     total = left = slots.count_stale(store, station.key)
     derive_some = _refresh_in_threads if total > _SLOTS_AT_ONCE else refresh_some
-    while left > 0 and (done := derive_some(store, station)):
+    has_company, gave_way_s = presence.is_live(store, station.key), time.monotonic()
+    while (left > 0 or is_remaking(store, station)) and (done := derive_some(store, station)):
         left -= done
-        progress(min(1 - left / total, 1))
+        progress(min(1 - left / max(total, 1), 1))
+        if has_company and time.monotonic() > gave_way_s + _GIVE_WAY_EVERY_S:
+            time.sleep(_GIVE_WAY_S)
+            gave_way_s = time.monotonic()
+        # Each would undo the other's work for ever.
+        if provenance.follows_other_rules(store, station.key):
+            raise NoisewatchError(
+                f"another release of noisewatch is deriving {station.id} by other rules; restart"
+                " the aggregator, so that both are the same release"
+            )
+
+
+def is_remaking(store: Store, station: Station) -> bool:
+    """Whether results of other rules remain. Work that can wait leaves them to the service."""
+    return provenance.is_outdated(store, station.key)
 
 
 def refresh_some(store: Store, station: Station) -> int:
     """Derive the earliest run of stale slots, up to a day of them, and say how many."""
+    return _refresh_run(store, station, _SLOTS_AT_ONCE, newest=False)
+
+
+def refresh_newest(store: Store, station: Station, most: int = _SLOTS_AT_ONCE) -> int:
+    """As `refresh_some`, from the other end."""
+    return _refresh_run(store, station, most, newest=True)
+
+
+def _refresh_run(store: Store, station: Station, most: int, *, newest: bool) -> int:
     with store.writing():
-        stale, inputs = _take(store, station, _SLOTS_AT_ONCE)
+        stale, inputs = _take(store, station, most, newest=newest)
         if inputs:
             _write(store, station, _derive(inputs))
     return stale
@@ -86,8 +128,10 @@ def _slots_at_once(store: Store, station: Station) -> int:
     return most if size_bytes < most * _NARROW_BYTES_A_SLOT else _SLOTS_AT_ONCE
 
 
-def _take(store: Store, station: Station, most: int) -> tuple[int, Inputs | None]:
-    stale = slots.take_stale(store, station.key, most)
+def _take(
+    store: Store, station: Station, most: int, *, newest: bool = False
+) -> tuple[int, Inputs | None]:
+    stale = slots.take_stale(store, station.key, most, newest=newest)
     if not stale:
         return 0, None
     # Whoever derives, it is by the settings in the store.

@@ -7,10 +7,12 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any, Self
 
+from aggregator.store.migrations import MIGRATIONS
 from noisecore.errors import InputError
+from noisecore.migration import latest_version, migrate
 
 FILE_NAME = "noisewatch.sqlite"
-VERSION = 1
+VERSION = latest_version(MIGRATIONS)
 _APPLICATION_ID = 0x4E575354
 
 
@@ -79,8 +81,7 @@ class Store:
             self._create()
         if self.value("PRAGMA application_id") != _APPLICATION_ID:
             raise InputError(f"{self.path} is not a noisewatch store; choose another folder")
-        if (version := self.value("PRAGMA user_version")) > VERSION:
-            raise InputError(f"{self.path} has store version {version}; upgrade noisewatch")
+        migrate(self.db, self.path, "store", MIGRATIONS)
         # A receipt promises that the records survive a power cut.
         self.db.execute("PRAGMA synchronous = FULL")
         self.db.execute("PRAGMA journal_size_limit = 67108864")

@@ -5,6 +5,7 @@ import zstandard
 from numpy.typing import NDArray
 
 from aggregator.model.details import IMPULSE, MINUTE, Impulses, Minutes
+from aggregator.store import provenance
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS, slots_within
 
@@ -41,6 +42,7 @@ def impulses(store: Store, station: int, start_ms: int, end_ms: int) -> Impulses
 
 def _blobs(store: Store, column: str, station: int, start_ms: int, end_ms: int) -> list[bytes]:
     slots = slots_within(start_ms, end_ms)
+    provenance.require_current(store, station, slots)
     sql = f"SELECT {column} FROM details WHERE {_IN_SLOTS} ORDER BY slot"
     return [blob for (blob,) in store.db.execute(sql, (station, slots.start, slots.stop))]
 

@@ -8,6 +8,7 @@ import numpy as np
 import zstandard
 
 from aggregator.model.event import EVENT, Events, Remarks, parse_event_id
+from aggregator.store import provenance
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS, slots_within
 from aggregator.store.stations import Station
@@ -34,6 +35,7 @@ def chunks(
 ) -> Iterator[tuple[Events, Remarks]]:
     """The events that peak in the range, about ten days at a time."""
     slots = slots_within(start_ms, end_ms)
+    provenance.require_current(store, station, slots)
     cursor = store.db.execute(
         f"SELECT data, remarks FROM events WHERE {_IN_SLOTS} ORDER BY slot",
         (station, slots.start, slots.stop),

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from aggregator.model import rules
 from aggregator.model.totals import TOTALS, Summaries
+from aggregator.store import provenance
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS
 
@@ -15,7 +17,7 @@ def replace(
     where = (station, unfiltered, slots.start, slots.stop)
     store.db.execute(f"DELETE FROM rollups WHERE {_IN_SLOTS}", where)
     store.db.executemany(
-        "INSERT INTO rollups VALUES (?, ?, ?, ?, ?)",
+        f"INSERT INTO rollups VALUES (?, ?, ?, ?, ?, {rules.RULES_VERSION})",
         (
             (*where[:2], int(totals["start_ms"]) // SLOT_MS, totals.tobytes(), histogram.tobytes())
             for totals, histogram in zip(summaries.totals, summaries.histograms, strict=True)
@@ -24,6 +26,7 @@ def replace(
 
 
 def read(store: Store, station: int, slots: range, *, unfiltered: bool = False) -> Summaries:
+    provenance.require_current(store, station, slots)
     found: dict[int, tuple[bytes, bytes]] = {}
     for variant in range(1 + unfiltered):
         rows = store.db.execute(

@@ -4,7 +4,9 @@ CREATE TABLE stations (
     id INTEGER PRIMARY KEY,
     name TEXT NOT NULL UNIQUE,
     timezone TEXT NOT NULL,
-    settings TEXT NOT NULL DEFAULT '{}'
+    settings TEXT NOT NULL DEFAULT '{}',
+    -- Of its slots, each that another version of the rules derived is stale.
+    rules INTEGER NOT NULL DEFAULT 1
 );
 
 CREATE TABLE imports (
@@ -148,6 +150,8 @@ CREATE TABLE rollups (
     slot INTEGER NOT NULL,
     totals BLOB NOT NULL,
     histogram BLOB NOT NULL,
+    -- The version of the rules that derived the slot, with its details and events.
+    rules INTEGER NOT NULL DEFAULT 1,
     PRIMARY KEY (station, unfiltered, slot)
 );
 

@@ -9,6 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from aggregator.model import rules
+from aggregator.store import provenance
 from aggregator.store.database import Store
 from noisecore.records import MAX_DURATION_MS, Records
 
@@ -35,18 +37,27 @@ def mark_stale(store: Store, station: int, slots: Iterable[int]) -> None:
 
 
 def stale_stations(store: Store) -> list[int]:
-    sql = "SELECT id FROM stations WHERE EXISTS (SELECT 1 FROM stale WHERE station = stations.id)"
-    return [station for (station,) in store.db.execute(sql)]
+    sql = (
+        "SELECT id FROM stations"
+        " WHERE rules != ? OR EXISTS (SELECT 1 FROM stale WHERE station = stations.id)"
+    )
+    return [station for (station,) in store.db.execute(sql, (rules.RULES_VERSION,))]
 
 
-def take_stale(store: Store, station: int, most: int) -> range:
+def take_stale(store: Store, station: int, most: int, *, newest: bool = False) -> range:
     """Remove and return the earliest run of stale slots. Derive it in the same transaction."""
-    sql = "SELECT slot FROM stale WHERE station = ? ORDER BY slot LIMIT ?"
+    provenance.adopt_rules(store, station)
+    order, step = ("DESC", -1) if newest else ("ASC", 1)
+    sql = f"SELECT slot FROM stale WHERE station = ? ORDER BY slot {order} LIMIT ?"
     slots = [slot for (slot,) in store.db.execute(sql, (station, most))]
-    if not slots:
+    unbroken = [slot for i, slot in enumerate(slots) if slot == slots[0] + step * i]
+    if not unbroken:
         return range(0)
-    run = range(slots[0], slots[0] + sum(slot == slots[0] + i for i, slot in enumerate(slots)))
-    store.db.execute("DELETE FROM stale WHERE station = ? AND slot < ?", (station, run.stop))
+    run = range(min(unbroken), max(unbroken) + 1)
+    store.db.execute(
+        "DELETE FROM stale WHERE station = ? AND slot >= ? AND slot < ?",
+        (station, run.start, run.stop),
+    )
     return run
 
 
@@ -63,7 +74,11 @@ def mark_range_stale(store: Store, station: int, start_ms: int, end_ms: int) -> 
 
 
 def count_stale(store: Store, station: int) -> int:
-    return int(store.value("SELECT count(*) FROM stale WHERE station = ?", (station,)))
+    """With those that a change of the rules is about to make stale."""
+    rows = "SELECT slot FROM stale WHERE station = ?1"
+    if provenance.follows_other_rules(store, station):
+        rows += " UNION SELECT slot FROM rollups WHERE station = ?1"
+    return int(store.value(f"SELECT count(*) FROM ({rows})", (station,)))
 
 
 def count_all_stale(store: Store) -> int:

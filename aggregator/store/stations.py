@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
+from aggregator.model import rules
 from aggregator.model.calendar import Calendar
 from aggregator.model.schemes import Scheme, find_scheme
 from aggregator.model.site import Site
@@ -66,8 +67,12 @@ def ensure(
     stated_zone = site.timezone if site else None
     with store.writing():
         store.db.execute(
-            "INSERT OR IGNORE INTO stations (name, timezone) VALUES (?, ?)",
-            (check_station_id(station_id), stated_zone or zone_name or DEFAULT_ZONE),
+            "INSERT OR IGNORE INTO stations (name, timezone, rules) VALUES (?, ?, ?)",
+            (
+                check_station_id(station_id),
+                stated_zone or zone_name or DEFAULT_ZONE,
+                rules.RULES_VERSION,
+            ),
         )
         station = get(store, station_id)
         if site is not None and site != station.site:

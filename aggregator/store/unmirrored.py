@@ -10,7 +10,7 @@ _SELECT = "SELECT serial, station, slot FROM unmirrored"
 _IN_SLOT = "WHERE station = ?1 AND slot = ?2"
 _INPUTS = (
     f"SELECT id, start_ms, end_ms, length(data) FROM blocks {_IN_SLOT}",
-    f"SELECT totals FROM rollups {_IN_SLOT} AND unfiltered = 0",
+    f"SELECT totals, rules FROM rollups {_IN_SLOT} AND unfiltered = 0",
     f"SELECT minutes FROM details {_IN_SLOT}",
     f"SELECT data, remarks FROM events {_IN_SLOT}",
     f"SELECT max(id) FROM log WHERE station = ?1 AND end_ms >= ?2 * {SLOT_MS}",

@@ -7,11 +7,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from noisecore.errors import FormatError, InputError
+from noisecore.errors import FormatError
+from noisecore.migration import Migration, latest_version, migrate
 from station.spool.entry import Entry, Kind, unpack
 
 FILE_NAME = "spool.sqlite"
-VERSION = 1
+#: To add one, append it here and make the same change in the schema below. Salvage reads frames
+#: without their file, so a new layout of a frame takes a new magic number instead.
+MIGRATIONS: tuple[Migration, ...] = ()
+VERSION = latest_version(MIGRATIONS)
 _PAGE_BYTES = 4096
 _NO_ROOM_FOR_INDEX = sqlite3.SQLITE_IOERR_SHMOPEN, sqlite3.SQLITE_IOERR_SHMSIZE
 _SCHEMA = f"""
@@ -32,7 +36,7 @@ _SCHEMA = f"""
 
 
 class SpoolFile:
-    """Damage raises `sqlite3.DatabaseError` or `FormatError`."""
+    """Damage raises `sqlite3.DatabaseError` or `FormatError`, and never `MigrationError`."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -107,11 +111,9 @@ class SpoolFile:
         return (self._pragma("page_count") - self._pragma("freelist_count")) * _PAGE_BYTES
 
     def _prepare(self) -> None:
-        version = self._pragma("user_version")
-        if version > VERSION:
-            raise InputError(f"{self.path} has spool version {version}; upgrade noisewatch")
-        if not version:
+        if not self._pragma("user_version"):
             self._db.executescript(_SCHEMA)
+        migrate(self._db, self.path, "spool", MIGRATIONS)
         # Removed entries are zeroed where that costs no extra write, so salvage revives few.
         self._db.execute("PRAGMA secure_delete = FAST")
         # A queue reads few pages twice.

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from noisecore.errors import FormatError
+from noisecore.migration import MigrationError
 from station.spool import salvage
 from station.spool.entry import Entry, Kind
 from station.spool.file import FILE_NAME, SpoolFile
@@ -18,6 +19,8 @@ log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 _RETRY_S = 2.0
+# An attempt may take long, and measuring waits for it.
+_RETRY_MIGRATION_S = 300.0
 _SALVAGED_AT_ONCE = 2000
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 
@@ -137,6 +140,8 @@ class Spool:
                     log.info("the spool can be written again")
                 self.problem = None
                 return True
+            if time.monotonic() < self._retry_s:
+                break
         return False
 
     def _write(self, file: SpoolFile) -> bool:
@@ -155,6 +160,9 @@ class Spool:
                 self.state = saved | self.state
                 self._last_id = max(self._last_id, self._file.last_id())
             return action(self._file) if self._file else None
+        except MigrationError as error:
+            self._fail(error, _RETRY_MIGRATION_S)
+            return None
         except (sqlite3.Error, FormatError) as error:
             code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT)
             if code & 0xFF in _DAMAGE or code == sqlite3.SQLITE_IOERR_READ:
@@ -176,10 +184,10 @@ class Spool:
         self.notices.append(notice)
         self._unremoved, self._changed_keys, self._may_have_ruins = set(), set(self.state), True
 
-    def _fail(self, error: Exception) -> None:
+    def _fail(self, error: Exception, retry_s: float | None = None) -> None:
         if not self.problem:
             log.error("cannot write the spool (%s); records wait in memory", error)
-        self.problem, self._retry_s = str(error), time.monotonic() + _RETRY_S
+        self.problem, self._retry_s = str(error), time.monotonic() + (retry_s or _RETRY_S)
 
     def _close_file(self) -> None:
         file, self._file = self._file, None

@@ -33,6 +33,8 @@ def close_periods(store: Store, station: Station, now_ms: int) -> Iterator[dict[
     from_ms = progress.get(store, key, ended_ms[-2])
     if from_ms >= ended_ms[-1] or not blocks.span(store, station.key):
         return
+    if derive.is_remaking(store, station):
+        return
     # Or a station with a gap would be derived and assessed in vain, every minute of the wait.
     is_waiting = from_ms == ended_ms[-2] and now_ms < ended_ms[-1] + WAIT_MS
     if is_waiting and not _may_be_complete(store, station, from_ms, ended_ms[-1]):

@@ -20,6 +20,8 @@ def write_due_reports(
     store: Store, station: Station, settings: AggregatorTable, now_ms: int
 ) -> None:
     """A report is due as long as its file is absent, and is never written over."""
+    if derive.is_remaking(store, station):
+        return
     for out, language, first, last in _unwritten(
         store, station, settings, now_ms - settings.report_wait_h * HOUR_MS
     ):

@@ -18,7 +18,7 @@ from aggregator.outputs.alerts import ledger
 from aggregator.outputs.alerts.delivery import Delivery
 from aggregator.results import conditions
 from aggregator.results.assessment.assess import COLUMNS
-from aggregator.store import feeds, log, presence, stations
+from aggregator.store import feeds, log, presence, provenance, stations
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.mqtt import Connection
@@ -108,6 +108,8 @@ class Jobs:
         out."""
 
         def attempt(station: Station) -> None:
+            if provenance.is_outdated(store, station.key):
+                return
             has_feed = station.site.adsb or feeds.has_timetable(store, station.key)
             decisions = {entry.kind for entry in log.read(store, station.key, ["label", "model"])}
             if "model" not in decisions and (has_feed or decisions):

@@ -20,6 +20,7 @@ from aggregator.outputs.mirror.server import Server
 from aggregator.outputs.mirror.slot_points import slot_digest, slot_frames
 from aggregator.store import stations
 from aggregator.store.database import Store
+from aggregator.store.provenance import OutdatedResultsError
 from aggregator.store.stations import Station
 from noisecore.errors import FormatError
 from noisecore.times import HOUR_MS, LATEST_MS, MINUTE_MS
@@ -165,6 +166,9 @@ class Copier:
         try:
             with self.store.reading():
                 frames = {frame.series: frame for frame in self._frames(station, scope)}
+        # Deriving the slots that are in the way will bring this scope up again.
+        except OutdatedResultsError:
+            return []
         # One damaged block must not stop the mirror for all. Mending it derives it again.
         except FormatError as error:
             self.unreadable += 1

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from aggregator.deriving.analysis import Analysis, analyse, gather
 from aggregator.deriving.events.inputs import reach_slots
 from aggregator.model.totals import Summaries
-from aggregator.store import details, events, rollups
+from aggregator.store import details, events, provenance, rollups
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS, stale_within
 from aggregator.store.stations import Station
@@ -21,6 +21,8 @@ _TOLERANCE = 1e-5
 
 def waiting_slots(store: Store, station: Station, slots: range) -> set[int]:
     """Those whose results are about to be derived again, and so need not agree yet."""
+    if provenance.follows_other_rules(store, station.key):
+        return set(slots)
     margin = reach_slots(store, station)
     stale = stale_within(store, station.key, range(slots.start - margin, slots.stop + margin))
     near = {each for slot in stale for each in range(slot - margin, slot + margin + 1)}
@@ -54,6 +56,8 @@ def differing_slots(store: Store, station: Station, slots: range) -> Iterator[tu
                     details.impulses(store, station.key, *span_ms),
                 ),
             }
+        except provenance.OutdatedResultsError:
+            continue
         except (ValueError, TypeError, zstandard.ZstdError):
             yield slot, "the stored results are unreadable"
             continue

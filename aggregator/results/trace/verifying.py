@@ -51,11 +51,9 @@ def verify(
             waiting = waiting_slots(store, current, slots)
             found = list(damaged_slots(store, station.key, slots))
             try:
-                found = found or [
-                    each
-                    for each in differing_slots(store, current, slots)
-                    if each[0] not in waiting
-                ]
+                if not found and len(waiting) < len(slots):
+                    differing = differing_slots(store, current, slots)
+                    found = [each for each in differing if each[0] not in waiting]
             except FormatError:
                 found = [(slots.start, "not recomputed, for damaged records on an adjoining day")]
         outcome.days += 1

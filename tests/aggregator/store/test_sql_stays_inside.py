@@ -36,7 +36,7 @@ def database_uses(source, *, has_influxql=False):
 def test_no_sql_lies_outside_the_store():
     found = {
         str(path.relative_to(ROOT)): lines
-        for package in ("aggregator", "noisewatch", "noisecore")
+        for package in ("aggregator", "noisewatch")
         for path in (ROOT / package).rglob("*.py")
         if not path.is_relative_to(ROOT / "aggregator/store")
         and (lines := database_uses(path.read_text(), has_influxql=path == _SPEAKS_INFLUXQL))

@@ -1,0 +1,17 @@
+"""From each version of the store to the next. A released step is never changed.
+
+To add one, append it here and make the same change in schema.sql, with new columns last.
+"""
+
+from noisecore.migration import Migration
+
+MIGRATIONS = (
+    # 2: the rules that made what is derived. A service of the release before, if it still has the
+    # store open, gives rollups one value too few: it goes on receiving, and can derive nothing.
+    Migration(
+        [
+            "ALTER TABLE stations ADD COLUMN rules INTEGER NOT NULL DEFAULT 1",
+            "ALTER TABLE rollups ADD COLUMN rules INTEGER NOT NULL DEFAULT 1",
+        ]
+    ),
+)
