@@ -8,8 +8,10 @@ from datetime import datetime, timedelta, timezone, tzinfo
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from aggregator.api.access import Reporter
 from aggregator.api.commit import Staging
 from aggregator.intake.importers.intervals import Position
+from aggregator.intake.importers.staging import Outcome
 from aggregator.intake.tables.dates import DateOrder
 from aggregator.intake.tables.local_time import SkippedHourError
 from aggregator.model.config import AggregatorConfig
@@ -20,8 +22,6 @@ from noisecore.flags import Flag
 from noisecore.records import MAX_DURATION_MS, Records
 from noisecore.times import DEFAULT_ZONE, find_zone, parse_duration_ms, parse_instant, to_text
 from noisecore.topics import check_station_id
-from noisewatch.cli.output import say, warn
-from noisewatch.cli.progress import progress_line
 
 if TYPE_CHECKING:
     from aggregator.intake.importers.options import LogOptions
@@ -107,7 +107,9 @@ class ImportJob:
         zone_name: str | None,
         *,
         dry_run: bool = False,
+        reporter: Reporter | None = None,
     ) -> None:
+        self._tell = reporter or Reporter()
         self._dry_run = dry_run
         self._data_dir = data_dir
         self._station_id = check_station_id(station_id)
@@ -123,22 +125,26 @@ class ImportJob:
         self._zone_is_guessed = not (zone_name or known or settings.default_zone)
         self._zone = find_zone(zone_name or known or settings.default_zone or DEFAULT_ZONE)
         if known and known != self._zone.key:
-            warn(f"times are read in {self._zone}, but {station_id} keeps the days of {known}")
+            self._tell.warn(
+                f"times are read in {self._zone}, but {station_id} keeps the days of {known}"
+            )
 
-    def run(self, files: Sequence[Path], audio: AudioHints, logs: LogHints) -> None:
+    def run(self, files: Sequence[Path], audio: AudioHints, logs: LogHints) -> Outcome:
         for path in files:
             if not path.is_file():
                 raise InputError(f"{path}: no such file; check the path")
         try:
-            self._run(files, audio, logs)
+            return self._run(files, audio, logs)
         except SkippedHourError:
             if not self._zone_is_guessed or self._zone.key != DEFAULT_ZONE:
                 raise
-            warn(f"the log runs through an hour that {self._zone} skips; keeping to its own clock")
+            self._tell.warn(
+                f"the log runs through an hour that {self._zone} skips; keeping to its own clock"
+            )
             self._zone = find_zone(_DEFAULT_ZONE_WITHOUT_SUMMER_TIME)
-            self._run(files, audio, logs)
+            return self._run(files, audio, logs)
 
-    def _run(self, files: Sequence[Path], audio: AudioHints, logs: LogHints) -> None:
+    def _run(self, files: Sequence[Path], audio: AudioHints, logs: LogHints) -> Outcome:
         with closing(Staging(self._zone)) as staging:
             recordings = [path for path in files if _is_audio(path)]
             if recordings:
@@ -153,18 +159,21 @@ class ImportJob:
             else:
                 outcome = staging.commit(self._data_dir, self._station_id, self._site)
         if self._zone_is_guessed:
-            warn(f"no --timezone was given, so the new station is in {self._zone}")
+            self._tell.warn(f"no --timezone was given, so the new station is in {self._zone}")
         if self._dry_run:
-            say(
+            self._tell.say(
                 f"Dry run: {outcome.new_records} of {outcome.records} records are new; none stored."
             )
         elif outcome.import_id is None:
-            say(f"{self._station_id} already has all {outcome.records} records; nothing changed.")
+            self._tell.say(
+                f"{self._station_id} already has all {outcome.records} records; nothing changed."
+            )
         else:
-            say(
+            self._tell.say(
                 f"Import {outcome.import_id}: stored {outcome.new_records} new records of"
                 f" {outcome.records} for {self._station_id}."
             )
+        return outcome
 
     def _stage_audio(self, staging: Staging, paths: Sequence[Path], hints: AudioHints) -> None:
         from station.audio_file import AudioFile
@@ -176,12 +185,16 @@ class ImportJob:
         scorer = Model(hints.tagger).scores if hints.tagger else None
         for file in [AudioFile(path, hints.channel, hints.response_file) for path in paths]:
             end_ms = start_ms + round(file.duration_s * 1000)
-            with progress_line(str(file.path)) as progress:
+            with self._tell.progress(str(file.path)) as progress:
                 records = file.records(
                     hints.full_scale_db, start_ms, scorer=scorer, for_storing=True
                 )
-                staging.add(str(file.path), _watched(records, file.duration_s, progress))
-            say(f"{file.path}: {to_text(start_ms, self._zone)} to {to_text(end_ms, self._zone)}")
+                staging.add(
+                    str(file.path), _watched(records, file.duration_s, progress, self._tell.warn)
+                )
+            self._tell.say(
+                f"{file.path}: {to_text(start_ms, self._zone)} to {to_text(end_ms, self._zone)}"
+            )
             start_ms = end_ms
 
     def _stage_exports(self, staging: Staging, paths: Sequence[Path], logs: LogHints) -> list[Path]:
@@ -191,18 +204,20 @@ class ImportJob:
         exports = [path for path in paths if is_native(path)]
         for path in exports:
             file = NativeFile(path)
-            with progress_line(str(path)) as progress:
+            with self._tell.progress(str(path)) as progress:
                 staging.add(str(path), file.records(progress))
             if self._zone_is_guessed and file.is_foreign_to(self._zone):
                 raise InputError(
                     f"{path}: its times are not those of {self._zone}; say where the site is with"
                     " --timezone"
                 )
-            say(f"{path}: a noisewatch export of {file.rows} records")
+            self._tell.say(f"{path}: a noisewatch export of {file.rows} records")
             if file.left_out:
-                warn(f"{path}: these columns hold no levels and are left out: {file.left_out}")
+                self._tell.warn(
+                    f"{path}: these columns hold no levels and are left out: {file.left_out}"
+                )
             if any(vars(logs).values()):
-                warn(f"{path}: an export is read as it is, without the options for logs")
+                self._tell.warn(f"{path}: an export is read as it is, without the options for logs")
         return [path for path in paths if path not in exports]
 
     def _stage_logs(
@@ -213,17 +228,17 @@ class ImportJob:
 
         for path in paths:
             log = LogFile(path, options)
-            with progress_line(str(path)) as progress:
+            with self._tell.progress(str(path)) as progress:
                 staging.add(str(path), log.records(progress))
             if (offset := foreign_offset(log)) and self._zone_is_guessed:
                 raise InputError(
                     f"{path}: its times are in {offset}; say where the site is with --timezone"
                 )
-            say(f"{path}")
+            self._tell.say(f"{path}")
             for topic, text in account(log, self._zone).items():
-                say(f"  {topic + ':':<10}{text}")
+                self._tell.say(f"  {topic + ':':<10}{text}")
             for text in log.warnings():
-                warn(f"{path}: {text}")
+                self._tell.warn(f"{path}: {text}")
             has_laeq |= log.has_laeq
         if not has_laeq and not staging.completes(self._data_dir, self._station_id):
             raise InputError(
@@ -239,7 +254,10 @@ def _is_audio(path: Path) -> bool:
 
 
 def _watched(
-    batches: Iterator[Records], duration_s: float, progress: Callable[[float], None]
+    batches: Iterator[Records],
+    duration_s: float,
+    progress: Callable[[float], None],
+    warn: Callable[[str], None],
 ) -> Iterator[Records]:
     from station.calibration.recogniser import Recogniser
 

@@ -16,6 +16,7 @@ from noisecore.errors import InputError
 Text = Annotated[str, Field(max_length=2000)]
 WindUnit = Literal["m/s", "km/h", "mph", "kn"]
 RainKind = Literal["amount", "total", "rate"]
+CERTIFICATE_YEARS = 2
 
 
 def _address(text: str, info: ValidationInfo) -> str:
@@ -125,6 +126,11 @@ class CustomLimit(Table):
     origin: Text = "the site's own"
 
 
+def expiry(certified: date) -> date:
+    day = min(certified.day, 28) if certified.month == 2 else certified.day
+    return certified.replace(year=certified.year + CERTIFICATE_YEARS, day=day)
+
+
 class Instrument(Table):
     """A link of the measuring chain."""
 
@@ -132,6 +138,10 @@ class Instrument(Table):
     serial: Text = ""
     certificate: Text = ""
     certified: date | None = None
+
+    @property
+    def valid_until(self) -> date | None:
+        return self.certified and expiry(self.certified)
 
 
 class About(Table):
@@ -194,6 +204,18 @@ class Site(Table):
     @property
     def applied_limits(self) -> list[Limit]:
         return [self.limit(name) for name in dict.fromkeys([*self.limits, *self.custom_limits])]
+
+    def period_limit(self, name: str | None = None) -> Limit | None:
+        """The one named, or else the site's for a day and a night, that on all sources first."""
+        bases = Basis.PERIOD, Basis.WEEK, Basis.LONG_TERM
+        if name and self.limit(name).basis not in bases:
+            raise InputError(f"{name} is not a limit for a day or a night; `comply` judges it")
+        limits = [self.limit(name)] if name else self.applied_limits
+        return min(
+            (limit for limit in limits if limit.basis in bases),
+            key=lambda limit: (limit.source is not Source.TOTAL, bases.index(limit.basis)),
+            default=None,
+        )
 
     def judged_apart(self, limit: Limit | None) -> list[Source]:
         """The sources that this limit leaves to the limits of their own strips."""

@@ -40,7 +40,14 @@ class Store:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self.db.close()
+
+    @property
+    def in_transaction(self) -> bool:
+        return self.db.in_transaction
 
     @contextmanager
     def writing(self) -> Iterator[None]:

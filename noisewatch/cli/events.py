@@ -1,12 +1,12 @@
 """`noisewatch events`, `label` and `learn`"""
 
 from enum import StrEnum
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from aggregator.model.calendar import By
-from aggregator.model.schemes import find_scheme
+from aggregator.model.rows.events import CountRow
 from noisecore.columns import BAND_LEQ
 from noisewatch.cli.levels import SchemeOption
 from noisewatch.cli.options import (
@@ -15,10 +15,14 @@ from noisewatch.cli.options import (
     FromOption,
     SiteConfigOption,
     StationOption,
+    StationsOption,
     ToOption,
     finite,
 )
-from noisewatch.cli.output import Format, FormatOption, print_rows, say, warn
+from noisewatch.cli.output import Format, FormatOption, say
+
+if TYPE_CHECKING:
+    from aggregator.api.event_queries import EventFilter
 
 Kind = StrEnum("Kind", ["train", "aircraft", "road", "other", "unknown"])
 Share = Annotated[float, typer.Option(min=0, max=1, callback=finite)]
@@ -36,7 +40,7 @@ _SHOWN = (
 
 
 def events(
-    station: StationOption,
+    station: StationsOption,
     source: Annotated[
         list[Kind] | None, typer.Option(case_sensitive=False, help="Only these. Repeatable.")
     ] = None,
@@ -61,43 +65,27 @@ def events(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Passages, each with its source, a confidence and the evidence."""
-    from aggregator.model.choices import Source
-    from aggregator.results.events import counts, listing
-    from aggregator.results.indicators.levels import LevelsQuery, levels
-    from aggregator.store.events import find_event
-    from aggregator.store.stations import site_calendar
-    from noisewatch.cli.opening import open_station
+    from noisewatch.cli.asking import open_station, open_stations, show
 
-    with open_station(data, config, station) as (store, found), store.reading():
-        calendar = site_calendar(found, find_scheme(scheme) if scheme else None)
-        span_ms = calendar.parse_range(first, last)
-        query = listing.EventQuery(
-            *span_ms,
-            tuple(map(str, source or ())),
-            min_level,
-            min_duration,
-            min_confidence,
-            max_confidence,
-            labelled,
-        )
-        if profile:
-            event, _ = find_event(store, found, profile)
-            curve = listing.profile(store, found, int(event["start_ms"]), int(event["end_ms"]))
-            columns = ("offset_s", curve["basis"])
-            points = zip(curve["offset_s"].tolist(), curve["level_db"].tolist(), strict=True)
-            print_rows((dict(zip(columns, p, strict=True)) for p in points), columns, output)
-        elif by:
-            rows = counts.counts(store, found, LevelsQuery(by, *span_ms, calendar.scheme), query)
-            print_rows(rows, counts.COLUMNS, output, table_columns=("start", *counts.COLUMNS[2:]))
+    only: EventFilter = {
+        "source": source,
+        "min_level_db": min_level,
+        "min_duration_s": min_duration,
+        "min_confidence": min_confidence,
+        "max_confidence": max_confidence,
+        "labelled": labelled,
+    }
+    if profile:
+        with open_station(data, config, station) as one:
+            show(one.profile(profile), output)
+        return
+    with open_stations(data, config, station) as found:
+        if by:
+            counts = found.event_counts(first, last, by=by, scheme=scheme, **only)
+            show(counts, output, station, [name for name in CountRow.COLUMNS if name != "end"])
         else:
-            bands = BAND_LEQ if spectrum else ()
-            listed = listing.event_rows(store, found, query)
-            print_rows(listed, listing.COLUMNS + bands, output, table_columns=_SHOWN + bands)
-        for row in levels(store, found, LevelsQuery(By.TOTAL, *span_ms, source=Source.RESIDUAL)):
-            if not row["seconds"]:
-                warn(f"events are not available: {row['note']}")
-            if "simulated" in row["flags"]:
-                warn("this is SIMULATED data")
+            rows = found.iter_events(first, last, scheme=scheme, spectrum=spectrum, **only)
+            show(rows, output, station, _SHOWN + (BAND_LEQ if spectrum else ()))
 
 
 def label(
@@ -115,18 +103,10 @@ def label(
     config: SiteConfigOption = None,
 ) -> None:
     """Say what an event was. A label always wins, and survives a rebuild."""
-    from aggregator.deriving import derive
-    from aggregator.deriving.events import labels
-    from noisewatch.cli.opening import open_station, signature
+    from noisewatch.cli.asking import open_station
 
-    with open_station(data, config, station) as (store, found):
-        with store.writing():
-            for identity in event:
-                signed = signature(author, reason)
-                labels.label(
-                    store, found, identity, source.lower(), signed, high_energy=high_energy
-                )
-        derive.refresh(store, found)
+    with open_station(data, config, station) as found:
+        found.label(event, source, high_energy=high_energy, reason=reason, author=author)
     say(f"Labelled {', '.join(event)} as {source.lower()}.")
 
 
@@ -139,16 +119,11 @@ def learn(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Fit the site's own model to its labels and matches, and adopt it if it does better."""
-    from aggregator.deriving import derive, learning
-    from noisewatch.cli.opening import open_for_change, signature
+    from noisewatch.cli.asking import open_station, show
 
-    with open_for_change(data, config, station) as (store, found):
-        signed = signature(author, "")
+    with open_station(data, config, station) as found:
         if forget:
-            learning.forget(store, found, signed.author, signed.time_ms)
+            found.forget(author=author)
             say("The site's model is withdrawn.")
-            return
-        derive.refresh(store, found)
-        lesson = learning.learn(store, found, signed.author, signed.time_ms)
-    columns = ("adopted", "f1_before", "f1_after", "days", *lesson.examples, "verdict")
-    print_rows([vars(lesson) | lesson.examples], columns, output)
+        else:
+            show(found.learn(author=author), output)

@@ -9,7 +9,7 @@ import typer
 
 from noisecore.errors import NoisewatchError
 from noisewatch.cli.options import DataOption, FromOption, SiteConfigOption, StationOption, ToOption
-from noisewatch.cli.output import say, warn
+from noisewatch.cli.output import say
 
 
 class What(StrEnum):
@@ -35,31 +35,15 @@ def export(
     config: SiteConfigOption = None,
 ) -> None:
     """Write a station's data as CSV or Parquet. Seconds can be imported again without loss."""
-    from aggregator.outputs.export import results, writing
-    from aggregator.outputs.export.seconds import seconds_sheet
-    from aggregator.store.stations import site_calendar
-    from noisewatch.cli.opening import open_range
-    from noisewatch.cli.progress import progress_line
+    from noisewatch.cli.asking import just_one, open_network
 
     path = None if out == Path("-") else out
-    if path:
-        writing.check_target(path, italian=italian)
-    with (
-        open_range(data, config, station, first, last) as (store, found, span_ms),
-        progress_line("Exporting") as progress,
-    ):
-        if what is What.SECONDS:
-            sheet = seconds_sheet(store, found, span_ms, progress)
-        else:
-            make = results.rollups_sheet if what is What.ROLLUPS else results.events_sheet
-            sheet = make(store, found, *site_calendar(found).parse_range(first, last))
-        if path:
-            count = writing.write_file(sheet, path, italian=italian)
-        else:
-            count = writing.write_csv(sheet, sys.stdout.buffer, italian=italian)
-            sys.stdout.buffer.flush()
-    if not count:
-        warn(f"{station} has no {what} in this range")
+    with open_network(data, config) as network:
+        target = path or sys.stdout.buffer
+        count = network.export(
+            just_one(station), target, first, last, what=what.value, italian=italian
+        )
+    sys.stdout.buffer.flush()
     if path:
         say(f"Wrote {count} rows to {path}.")
 
@@ -70,11 +54,10 @@ def backup(
     config: SiteConfigOption = None,
 ) -> None:
     """Copy the store and the reports, even while the service runs, and check the copy."""
-    from aggregator.store.backup import back_up
-    from noisewatch.cli.opening import settings_of
+    from noisewatch.cli.asking import open_network
 
-    data_dir = settings_of(data, config)[0]
-    done = back_up(data_dir, to)
+    with open_network(data, config) as network:
+        data_dir, done = network.data_dir, network.backup(to)
     if done.damaged_blocks:
         raise NoisewatchError(
             f"{to} was written, but {done.damaged_blocks} of its {done.blocks} blocks of records"

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from aggregator.intake.importers.intervals import Position
-from noisecore.errors import InputError
-from noisecore.times import to_text
+from noisecore.rows import cell
 from noisewatch.cli.options import (
     ColumnsOption,
     DataOption,
@@ -24,8 +23,8 @@ from noisewatch.cli.options import (
 from noisewatch.cli.output import say
 
 if TYPE_CHECKING:
-    from aggregator.store.database import Store
-    from aggregator.store.stations import Station
+    from aggregator.api import Station
+    from aggregator.api.feeds import Loaded
 
 app = typer.Typer(no_args_is_help=True, help="Load what others know about a site.")
 
@@ -44,18 +43,12 @@ def adsb(
     config: SiteConfigOption = None,
 ) -> None:
     """Recorded ADS-B. The site needs its latitude and longitude."""
-    from aggregator.intake.feeds.adsb import RANGE_M, read_recordings
-    from noisewatch.cli.opening import open_for_change
+    from noisewatch.cli.asking import open_station
 
-    with open_for_change(data, config, station) as (store, found):
-        sightings = read_recordings(paths, found.site)
-        sightings.save(store, found)
-        _learn(store, found, learn)
-    aircraft = {position.address for position in sightings.positions}
-    say(
-        f"{sightings.snapshots} snapshots over {len(sightings.minutes)} minutes;"
-        f" {len(aircraft)} aircraft came within {RANGE_M / 1000:g} km."
-    )
+    with open_station(data, config, station) as found:
+        loaded = found.feed_adsb(paths)
+        _learn(found, learn)
+    say(f"{loaded.account}.")
 
 
 @app.command()
@@ -86,37 +79,24 @@ def timetable(
     config: SiteConfigOption = None,
 ) -> None:
     """When trains or flights are due."""
-    from aggregator.intake.feeds.edition import edition
-    from aggregator.intake.feeds.gtfs import read_gtfs
-    from aggregator.intake.feeds.gtfs_files import is_gtfs
-    from aggregator.intake.feeds.passage_list import read_passages
-    from aggregator.intake.tables.time_columns import TimeOptions
-    from aggregator.model.geometry import Origin
-    from aggregator.store.feeds import replace_timetable
-    from noisecore.times import find_zone
-    from noisewatch.cli.opening import open_for_change
+    from noisewatch.cli.asking import open_station
 
-    dates = (first.date(), last.date()) if first and last else None
-    if (first or last) and not (dates and dates[0].year > 1970 and dates[0] <= dates[1]):
-        raise InputError("give both --from and --to, in that order")
-    with open_for_change(data, config, station) as (store, found):
-        if is_gtfs(path):
-            entries = read_gtfs(path, Origin.of(found.site), within_m, dates)
-        else:
-            options = TimeOptions(
-                find_zone(timezone) if timezone else found.zone, date_order, encoding=encoding
-            )
-            entries = read_passages(path, options, source and str(source), dates, time_column)
-        if not entries:
-            raise InputError(
-                f"{path}: nothing passes the site; check its place, the dates and --within-m"
-            )
-        entries, span_ms = edition(entries, dates, found.zone, offset_s)
-        with store.writing():
-            replace_timetable(store, found.key, name or path.resolve().stem, span_ms, entries)
-        _learn(store, found, learn)
-    first_due, last_due = (to_text(entries[i].due_ms, found.zone) for i in (0, -1))
-    say(f"{len(entries)} passages, from {first_due} to {last_due}.")
+    with open_station(data, config, station) as found:
+        loaded = found.feed_timetable(
+            path,
+            first.date() if first else None,
+            last.date() if last else None,
+            name=name,
+            offset_s=offset_s,
+            within_m=within_m,
+            source=source and str(source),
+            time_column=time_column,
+            timezone=timezone,
+            date_order=date_order,
+            encoding=encoding,
+        )
+        _learn(found, learn)
+    say(f"{loaded.account}, from {_span(loaded)}.")
 
 
 @app.command()
@@ -136,32 +116,26 @@ def weather(
     config: SiteConfigOption = None,
 ) -> None:
     """Weather, by which rain, snow, fog and wind are excluded. Loading it again replaces it."""
-    from aggregator.intake.tables.time_columns import TimeOptions
-    from aggregator.intake.weather.table import WeatherOptions, read_weather
-    from aggregator.store import weather as stored
-    from noisecore.times import find_zone
-    from noisewatch.cli.opening import open_for_change
+    from noisewatch.cli.asking import open_station
 
-    with open_for_change(data, config, station) as (store, found):
-        time = TimeOptions(
-            find_zone(timezone) if timezone else found.zone, date_order, encoding=encoding
+    with open_station(data, config, station) as found:
+        loaded = found.feed_weather(
+            path,
+            wind_unit=wind_unit,
+            rain=rain,
+            stamp=stamp,
+            columns=column_choices(column),
+            timezone=timezone,
+            date_order=date_order,
+            encoding=encoding,
         )
-        options = WeatherOptions(time, column_choices(column), wind_unit, rain, stamp)
-        observations, understood = read_weather(path, options)
-        span_ms = int(observations["start_ms"][0]), int(observations["time_ms"][-1])
-        with store.writing():
-            stored.replace_table(store, found.key, path.stem, span_ms, observations)
-    say(
-        f"{len(observations)} rows, {' to '.join(to_text(ms, found.zone) for ms in span_ms)}:"
-        f" {understood}."
-    )
+    say(f"{loaded.count} rows, {_span(loaded)}: {loaded.account}.")
 
 
-def _learn(store: "Store", station: "Station", wanted: bool) -> None:
-    from aggregator.deriving import learning
-    from noisewatch.cli.opening import refresh, signature
+def _span(loaded: "Loaded") -> str:
+    return f"{cell('start', loaded.start)} to {cell('end', loaded.end)}"
 
+
+def _learn(station: "Station", wanted: bool) -> None:
     if wanted:
-        refresh(store, station)
-        signed = signature(None, "")
-        say(f"Site model: {learning.learn(store, station, signed.author, signed.time_ms).verdict}.")
+        say(f"Site model: {station.learn()[0].verdict}.")

@@ -8,6 +8,7 @@ import typer
 
 from aggregator.intake.importers.intervals import Position
 from aggregator.intake.tables.dates import DateOrder
+from noisecore.errors import InputError
 from noisewatch.cli.options import (
     FULL_SCALE,
     AuthorOption,
@@ -16,9 +17,10 @@ from noisewatch.cli.options import (
     ResponseOption,
     SiteConfigOption,
     StationOption,
+    StationsOption,
     column_choices,
 )
-from noisewatch.cli.output import Format, FormatOption, print_rows, say
+from noisewatch.cli.output import Format, FormatOption, say
 
 
 def import_files(
@@ -86,41 +88,47 @@ def import_files(
     config: SiteConfigOption = None,
 ) -> None:
     """Store logs or recordings under a station: all of them, or nothing."""
-    from noisewatch.cli.opening import settings_of
-    from noisewatch.import_job import AudioHints, ImportJob, LogHints
+    from noisewatch.cli.asking import just_one, open_network
 
-    data_dir, settings = settings_of(data, config)
-    ImportJob(data_dir, station, settings, timezone, dry_run=dry_run).run(
-        files,
-        AudioHints(full_scale_db, start, channel, response_file, tagger),
-        LogHints(
-            column_choices(column),
-            interval,
-            stamp,
-            date_order,
-            date,
-            utc_offset,
-            encoding,
-            separator,
-            exclude_marked,
-            sheet,
-            only or (),
-        ),
-    )
+    pairs = [text.partition("=") for text in only or ()]
+    if not all(equals for _, equals, _ in pairs):
+        raise InputError("--only takes COLUMN=VALUE, as in --only 'Sensor=12'")
+    with open_network(data, config) as network:
+        network.import_files(
+            files,
+            just_one(station),
+            timezone=timezone,
+            dry_run=dry_run,
+            start=start,
+            full_scale_db=full_scale_db,
+            channel=channel,
+            response_file=response_file,
+            tagger=tagger,
+            columns=column_choices(column),
+            only={name: value for name, _, value in pairs},
+            interval=interval,
+            stamp=stamp,
+            date_order=date_order,
+            first_date=date,
+            utc_offset=utc_offset,
+            encoding=encoding,
+            separator=separator,
+            exclude_marked=exclude_marked,
+            sheet=sheet,
+        )
 
 
 def imports(
-    station: StationOption,
+    station: StationsOption,
     data: DataOption = None,
     config: SiteConfigOption = None,
     output: FormatOption = Format.TABLE,
 ) -> None:
     """List a station's imports."""
-    from aggregator.intake.importers.withdrawal import COLUMNS, imports_of
-    from noisewatch.cli.opening import open_station
+    from noisewatch.cli.asking import open_stations, show
 
-    with open_station(data, config, station) as (store, found):
-        print_rows(imports_of(store, found), COLUMNS, output)
+    with open_stations(data, config, station) as found:
+        show(found.imports(), output, station)
 
 
 def withdraw(
@@ -132,9 +140,8 @@ def withdraw(
     config: SiteConfigOption = None,
 ) -> None:
     """Delete the records of a mistaken import."""
-    from aggregator.intake.importers import withdrawal
-    from noisewatch.cli.opening import open_for_change, signature
+    from noisewatch.cli.asking import open_station
 
-    with open_for_change(data, config, station) as (store, found):
-        count = withdrawal.withdraw(store, found, number, signature(author, reason))
+    with open_station(data, config, station) as found:
+        count = found.withdraw(number, reason=reason, author=author)
     say(f"Withdrew import {number}, of {count} records.")

@@ -1,26 +1,27 @@
 """`noisewatch levels`"""
 
-import math
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Annotated, Any
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from aggregator.model.calendar import By
 from aggregator.model.choices import Source, Split
+from aggregator.model.rows.levels import LevelsRow
 from aggregator.model.schemes import SCHEMES, find_scheme
-from noisecore.errors import InputError
 from noisewatch.cli.options import (
     CoverageOption,
     DataOption,
     FromOption,
     SiteConfigOption,
-    StationOption,
+    StationsOption,
     ToOption,
     numbers,
 )
-from noisewatch.cli.output import Format, FormatOption, print_rows, say, warn
+from noisewatch.cli.output import Format, FormatOption, say
+
+if TYPE_CHECKING:
+    from aggregator.api import Station
 
 TABLE_COLUMNS = (
     *("start", "LAeq", "Lday", "Levening", "Lnight", "Lden", "LAFmax"),
@@ -33,15 +34,10 @@ SchemeOption = Annotated[
         " 06:30,20,22. Default: the site's, or it."
     ),
 ]
-_FLAG_WARNINGS = {
-    "simulated": "this is SIMULATED data",
-    "uncalibrated": "some of this data is uncalibrated",
-    "overload": "some of this data is overloaded, so the true levels are higher",
-}
 
 
 def levels(
-    station: StationOption,
+    station: StationsOption,
     by: Annotated[By, typer.Option(case_sensitive=False)] = By.DAY,
     scheme: SchemeOption = None,
     source: Annotated[Source, typer.Option(case_sensitive=False)] = Source.TOTAL,
@@ -58,69 +54,41 @@ def levels(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """LAeq, Lday, Levening, Lnight, Lden, maxima, percentiles and coverage."""
-    from aggregator.results.indicators import levels as indicators
-    from aggregator.results.indicators.levels import PERCENTS
-    from aggregator.results.indicators.splits import day_classes
-    from aggregator.store.stations import site_calendar
-    from noisewatch.cli.opening import open_station
+    from noisewatch.cli.asking import open_stations, show
 
-    with open_station(data, config, station) as (store, found):
-        calendar = site_calendar(found, find_scheme(scheme) if scheme else None)
-        more = (
-            [n for n in numbers(percentiles, "--percentiles") if n not in PERCENTS]
-            if percentiles
-            else []
+    with open_stations(data, config, station) as found:
+        table = found.levels(
+            first,
+            last,
+            by=by,
+            source=source,
+            scheme=scheme,
+            min_coverage=min_coverage,
+            exclusions=exclusions,
+            split=split,
+            percentiles=numbers(percentiles, "--percentiles") if percentiles else (),
         )
-        if not all(0 < percent < 100 for percent in more):
-            raise InputError("--percentiles must lie between 0 and 100")
-        query = indicators.LevelsQuery(
-            by, *calendar.parse_range(first, last), calendar.scheme, min_coverage, source
-        )
-        query = replace(query, unfiltered=not exclusions, percents=(*PERCENTS, *more))
-        classes = day_classes(split, found.site).items() if split else [("", None)]
-        rows: list[dict[str, Any]] = [
-            row | {"days": name}
-            for name, days in classes
-            for row in indicators.levels(store, found, replace(query, days=days))
-        ]
-    extra = ("days",) * bool(split) + tuple(f"L{percent:g}" for percent in more)
-    print_rows(rows, indicators.COLUMNS + extra, output, table_columns=TABLE_COLUMNS + extra)
-    if not calendar.scheme.checked:
-        warn(f"the hours of scheme {calendar.scheme.name} are unchecked against the legal text")
-    if output is Format.TABLE and (bases := {row["percentile_basis"] for row in rows} - {None}):
-        weather = {row["weather"] for row in rows if row["seconds"]}
-        say(
-            f"Scheme {calendar.scheme.name}, {found.zone}. Percentiles of"
+        added = table.columns[len(LevelsRow.COLUMNS) : -len(LevelsRow.ADDED)]
+        show(table, output, station, TABLE_COLUMNS + added)
+        for own in found:
+            rows = [row for row in table if row.station == own.id]
+            for text in _legend(own, rows, scheme, output):
+                say(f"{own.id}: " * (len(found.ids) > 1) + text)
+
+
+def _legend(
+    station: "Station", rows: Sequence[LevelsRow], scheme: str | None, output: Format
+) -> Iterator[str]:
+    site = station.site
+    if output is Format.TABLE and (
+        bases := {r.percentile_basis for r in rows if r.percentile_basis}
+    ):
+        weather = {row.weather for row in rows if row.seconds}
+        yield (
+            f"Scheme {find_scheme(scheme or site.scheme).name}, {station.zone}. Percentiles of"
             f" {'; '.join(sorted(bases))}."
             f" Weather {weather.pop() if len(weather) == 1 else 'partly checked'}."
-            f" Excluded: {sum(row['excluded_s'] for row in rows):.0f} s."
+            f" Excluded: {sum(row.excluded_s for row in rows):.0f} s."
         )
-    if found.site.facade:
-        say(
-            f"Lden and Lnight include a facade correction of {found.site.facade_correction_db:g}"
-            f" dB."
-        )
-    _explain(rows, by)
-
-
-def warn_of_flags(rows: Sequence[dict[str, Any]]) -> None:
-    for flag, meaning in _FLAG_WARNINGS.items():
-        if any(flag in row["flags"].split() for row in rows):
-            warn(meaning)
-
-
-def _explain(rows: Sequence[dict[str, Any]], by: By) -> None:
-    if not any(row["seconds"] for row in rows):
-        warn(rows[0]["note"] if rows else "no valid data in this range")
-    warn_of_flags(rows)
-    if by is By.HOUR or by.part_of_hour_ms:
-        return
-    remedy = "--by total --min-coverage 0 pools all valid time"
-    lacking = [row for row in rows if row["seconds"] and math.isnan(row["Lden"])]
-    if any("coverage under" in row["note"] for row in lacking):
-        warn(
-            f"no Lden in {len(lacking)} of {len(rows)} rows, where a period is missing or under the"
-            f" minimum coverage; {remedy}"
-        )
-    elif any("left out" in row["note"] for row in rows):
-        warn(f"Lden leaves out the periods that are under the minimum coverage; {remedy}")
+    if site.facade:
+        yield f"Lden and Lnight include a facade correction of {site.facade_correction_db:g} dB."

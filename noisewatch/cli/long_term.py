@@ -1,30 +1,35 @@
 """`noisewatch indices`, `uncertainty`, `rating` and `annoyance`"""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from aggregator.model.calendar import By
 from aggregator.model.choices import Source
+from aggregator.model.rows.levels import IndicesRow
 from noisewatch.cli.options import (
     CoverageOption,
     DataOption,
     FromOption,
     SiteConfigOption,
-    StationOption,
+    StationsOption,
     ToOption,
     finite,
 )
-from noisewatch.cli.output import Format, FormatOption, print_rows, say
+from noisewatch.cli.output import Format, FormatOption, say
+
+if TYPE_CHECKING:
+    from aggregator.api import Stations
 
 
-def _say_if_at_facade(facade: bool) -> None:
-    if facade:
-        say("These levels are as measured, with the reflection from the facade.")
+def _say_if_at_facade(stations: "Stations") -> None:
+    if ids := [own.id for own in stations if own.site.facade]:
+        whose = "These levels" if len(stations.ids) == 1 else f"The levels of {', '.join(ids)}"
+        say(f"{whose} are as measured, with the reflection from the facade.")
 
 
 def indices(
-    station: StationOption,
+    station: StationsOption,
     by: Annotated[By, typer.Option(case_sensitive=False)] = By.DAY,
     first: FromOption = None,
     last: ToOption = None,
@@ -34,22 +39,17 @@ def indices(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Ldn, CNEL, noise climate, TNI, LNP, the 18-hour L10 and the intermittency ratio."""
-    from aggregator.results.indicators import indices as indicators
-    from aggregator.results.indicators.levels import LevelsQuery
-    from aggregator.store.stations import site_calendar
-    from noisewatch.cli.opening import caution, open_range
+    from noisewatch.cli.asking import open_stations, show
 
-    with open_range(data, config, station, first, last) as (store, found, span_ms):
-        query = LevelsQuery(by, *site_calendar(found).parse_range(first, last), None, min_coverage)
-        shown = [name for name in indicators.COLUMNS if name not in ("end", "percentile_basis")]
-        rows = indicators.indices(store, found, query)
-        print_rows(rows, indicators.COLUMNS, output, table_columns=shown)
-        caution(store, found, span_ms)
-    _say_if_at_facade(found.site.facade)
+    with open_stations(data, config, station) as found:
+        table = found.indices(first, last, by=by, min_coverage=min_coverage)
+        shown = [name for name in IndicesRow.COLUMNS if name not in ("end", "percentile_basis")]
+        show(table, output, station, shown)
+        _say_if_at_facade(found)
 
 
 def uncertainty(
-    station: StationOption,
+    station: StationsOption,
     source: Annotated[Source, typer.Option(case_sensitive=False)] = Source.TOTAL,
     first: FromOption = None,
     last: ToOption = None,
@@ -59,22 +59,15 @@ def uncertainty(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Lden and Lnight of the range, with their 95% interval and its budget."""
-    from aggregator.results.assessment.compliance import Judge
-    from noisewatch.cli.opening import caution, open_range
+    from noisewatch.cli.asking import open_stations, show
 
-    with open_range(data, config, station, first, last) as (store, found, span_ms):
-        results = Judge(store, found, *span_ms, found.site.minimum(min_coverage)).long_term(source)
-        caution(store, found, span_ms)
-    rows = [
-        {"indicator": name, "level": own.level_db, "U": own.budget.expanded_db, **vars(own.budget)}
-        | {"coverage": float(own.coverage), "facade_correction_db": found.site.facade_correction_db}
-        for name, own in results.items()
-    ]
-    print_rows(rows, list(rows[0]), output)
+    with open_stations(data, config, station) as found:
+        table = found.uncertainty(first, last, source=source, min_coverage=min_coverage)
+    show(table, output, station)
 
 
 def rating(
-    station: StationOption,
+    station: StationsOption,
     first: FromOption = None,
     last: ToOption = None,
     min_coverage: CoverageOption = None,
@@ -83,20 +76,15 @@ def rating(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """ISO 1996-1 rating levels by source: LRdn, LRden, and LRden with 5 dB on weekend days."""
-    from aggregator.results.assessment.compliance import Judge
-    from aggregator.results.assessment.rating_levels import RATING_COLUMNS, rating_levels
-    from noisewatch.cli.opening import caution, open_range
+    from noisewatch.cli.asking import open_stations, show
 
-    with open_range(data, config, station, first, last) as (store, found, span_ms):
-        minimum = found.site.minimum(min_coverage)
-        rows = rating_levels(store, found, Judge(store, found, *span_ms, minimum), span_ms, minimum)
-        caution(store, found, span_ms)
-    print_rows(rows, RATING_COLUMNS, output)
-    _say_if_at_facade(found.site.facade)
+    with open_stations(data, config, station) as found:
+        show(found.rating(first, last, min_coverage=min_coverage), output, station)
+        _say_if_at_facade(found)
 
 
 def annoyance(
-    station: StationOption,
+    station: StationsOption,
     expectation_db: Annotated[
         float,
         typer.Option(
@@ -111,15 +99,12 @@ def annoyance(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """The percentage of people highly annoyed or sleep disturbed, by each method."""
-    from aggregator.results.assessment import rating_levels as ratings
-    from aggregator.results.assessment.compliance import Judge
-    from noisewatch.cli.opening import caution, open_range
+    from noisewatch.cli.asking import open_stations, show
 
-    with open_range(data, config, station, first, last) as (store, found, span_ms):
-        minimum, facade_db = found.site.minimum(min_coverage), found.site.facade_correction_db
-        judge = Judge(store, found, *span_ms, minimum)
-        rated = ratings.rating_levels(store, found, judge, span_ms, minimum)
-        rows = list(ratings.annoyance_rows(judge, rated, facade_db, expectation_db))
-        caution(store, found, span_ms)
-    print_rows(rows, ratings.ANNOYANCE_COLUMNS, output)
-    say(f"The curves are for long-term levels. Facade correction: {facade_db:g} dB.")
+    with open_stations(data, config, station) as found:
+        table = found.annoyance(
+            first, last, expectation_db=expectation_db, min_coverage=min_coverage
+        )
+        show(table, output, station)
+        corrections = dict.fromkeys(f"{own.site.facade_correction_db:g}" for own in found)
+    say(f"The curves are for long-term levels. Facade correction: {' or '.join(corrections)} dB.")

@@ -7,7 +7,6 @@ import typer
 from noisecore.errors import InputError, NoisewatchError
 from noisewatch.cli.options import ConfigOption, DataOption
 from noisewatch.cli.output import say
-from noisewatch.cli.progress import progress_line
 
 
 def mirror(
@@ -16,19 +15,12 @@ def mirror(
     refill: Annotated[bool, typer.Option("--refill", help="Copy everything again.")] = False,
 ) -> None:
     """Copy what is waiting to InfluxDB. A running aggregator does this by itself."""
-    from aggregator.outputs.mirror.service import catch_up
-    from aggregator.store import stations
-    from aggregator.store.database import Store
-    from noisewatch.cli.opening import refresh, settings_of
+    from noisewatch.cli.asking import open_network
 
-    data_dir, settings = settings_of(data, config)
-    if settings.influxdb is None:
-        raise InputError(f"{config} has no table [influxdb]; add one with url and database")
-    with Store(data_dir) as store:
-        for station in stations.every(store):
-            refresh(store, station)
-        with progress_line("Copying") as progress:
-            done = catch_up(store, settings.influxdb, refill=refill, on_progress=progress)
-    say(f"Sent {done.server.lines_sent:,} points to {settings.influxdb.database}.")
+    with open_network(data, config) as network:
+        if network.settings.influxdb is None:
+            raise InputError(f"{config} has no table [influxdb]; add one with url and database")
+        done = network.mirror(refill=refill)
+    say(f"Sent {done.server.lines_sent:,} points to {network.settings.influxdb.database}.")
     if done.server.refusals or done.unreadable:
         raise NoisewatchError("some points were left out; mend the cause above, then use --refill")

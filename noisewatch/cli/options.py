@@ -1,8 +1,6 @@
 """Options that several commands share."""
 
-import getpass
 import math
-import os
 from pathlib import Path
 from typing import Annotated
 
@@ -37,13 +35,6 @@ def column_choices(texts: list[str] | None) -> dict[str, str]:
     return {what.strip().lower(): name for what, _, name in pairs}
 
 
-def user_name() -> str:
-    try:
-        return os.environ.get("SUDO_USER") or getpass.getuser()
-    except (KeyError, OSError):
-        return f"user {os.getuid()}"
-
-
 FULL_SCALE = typer.Option(
     min=0,
     max=200,
@@ -69,12 +60,21 @@ DataOption = Annotated[
         help="The data folder. Default: the config's, or ./noisewatch-data.",
     ),
 ]
-StationOption = Annotated[str, typer.Option("--station", help="The station's id.")]
+# A list, since otherwise the last of two would win without a word.
+StationOption = Annotated[list[str], typer.Option("--station", help="The station's id.")]
+_STATIONS = "A station's id, or a pattern such as 'north-*'. Repeatable."
+StationsOption = Annotated[list[str], typer.Option("--station", help=_STATIONS)]
+AnyStationsOption = Annotated[
+    list[str] | None, typer.Option("--station", help=f"{_STATIONS} Default: all.")
+]
 FromOption = Annotated[
-    str | None, typer.Option("--from", help="The first local date, or an instant.")
+    str | None,
+    typer.Option(
+        "--from", help="The first day, month or year, such as 2025-06 or yesterday, or an instant."
+    ),
 ]
 ToOption = Annotated[
-    str | None, typer.Option("--to", help="The last local date (included), or an instant.")
+    str | None, typer.Option("--to", help="The last day, month or year (included), or an instant.")
 ]
 CoverageOption = Annotated[
     float | None,

@@ -1,6 +1,6 @@
 """`noisewatch predict`"""
 
-from contextlib import ExitStack
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +9,6 @@ import typer
 from aggregator.intake.importers.intervals import Position
 from aggregator.model.choices import RoadModel
 from noisecore.errors import InputError
-from noisecore.times import DEFAULT_ZONE, find_zone
 from noisewatch.cli.options import (
     ColumnsOption,
     DataOption,
@@ -27,7 +26,7 @@ from noisewatch.cli.output import Format, FormatOption, print_rows, say, warn
 
 app = typer.Typer(no_args_is_help=True, help="Estimate levels with simple empirical models.")
 
-Measuring = Annotated[str | None, typer.Option("--station", help="Use this station's data.")]
+Measuring = Annotated[list[str] | None, typer.Option("--station", help="Use this station's data.")]
 Correction = Annotated[float, typer.Option(callback=finite, help="A correction of cnr or turbo.")]
 
 
@@ -62,9 +61,8 @@ def road(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Road noise from one flow, or from a table of counts beside what a station measured."""
-    from aggregator.intake.tables.time_columns import TimeOptions
-    from aggregator.results.assessment import traffic
-    from noisewatch.cli.opening import open_station
+    from aggregator.api import prediction as traffic
+    from noisewatch.cli.asking import open_station, show
 
     street = traffic.Road(
         distance, width, speed_db, surface_db, gradient_db, junction_db, arcades, canyon
@@ -78,13 +76,20 @@ def road(
         row = {"model": str(model), **traffic.predict_road(model, street, usual)}
         print_rows([row], list(row), output)
         return
-    with ExitStack() as stack:
-        opened = stack.enter_context(open_station(data, config, station)) if station else None
-        zone = opened[1].zone if opened and not timezone else find_zone(timezone or DEFAULT_ZONE)
-        options = TimeOptions(zone, date_order, encoding=encoding)
-        counted = traffic.read_counts(counts, options, column_choices(column), stamp, usual)
-        rows = list(traffic.beside_measurement(counted, model, street, zone, opened))
-    print_rows(rows, traffic.COLUMNS, output)
+    with open_station(data, config, station) if station else nullcontext() as measuring:
+        rows = traffic.predict_from_counts(
+            counts,
+            model,
+            street,
+            usual,
+            measuring,
+            columns=column_choices(column),
+            stamp=stamp,
+            timezone=timezone,
+            date_order=date_order,
+            encoding=encoding,
+        )
+    show(rows, output)
     if errors_db := [row["difference"] for row in rows if abs(row["difference"]) >= 0]:
         say(f"Predicted less measured: {sum(errors_db) / len(errors_db):+.1f} dB on average.")
 
@@ -126,16 +131,16 @@ def indoor(
 ) -> None:
     """The level in a room, from a given spectrum outside or from a station's."""
     from aggregator.formulas import prediction
-    from aggregator.results.indicators.spectrum import octaves_of
-    from noisewatch.cli.opening import open_range
+    from noisewatch.cli.asking import open_station
 
     if outside:
         outside_db = numbers(outside, "--outside", (6,))
     elif station:
-        with open_range(data, config, station, first, last) as (store, found, span_ms):
-            outside_db = octaves_of(store, found, *span_ms, prediction.OCTAVES_HZ).tolist()
-        if not abs(sum(outside_db)) >= 0:
-            raise InputError(f"{station} has no spectrum from 125 to 4000 Hz there; give --outside")
+        with open_station(data, config, station) as found:
+            spectrum = found.octaves(first, last)
+        outside_db = [band.LZeq for band in spectrum]
+        for text in spectrum.cautions:
+            warn(text)
         say("The spectrum is as measured, with no facade correction.")
     else:
         raise InputError("give --outside, or a --station whose spectrum to use")

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from noisecore.errors import InputError
+from noisecore.user import user_name
 from noisewatch.cli.daemon import start_daemon
-from noisewatch.cli.options import ConfigOption, finite, user_name
+from noisewatch.cli.options import ConfigOption, finite
 from noisewatch.cli.output import Format, FormatOption, print_rows, say
 
 if TYPE_CHECKING:

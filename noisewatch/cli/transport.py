@@ -10,16 +10,16 @@ from noisewatch.cli.options import (
     DataOption,
     FromOption,
     SiteConfigOption,
-    StationOption,
+    StationsOption,
     ToOption,
 )
-from noisewatch.cli.output import Format, FormatOption, print_rows
+from noisewatch.cli.output import Format, FormatOption
 
 Span = StrEnum("Span", ["day", "year"])
 
 
 def rail(
-    station: StationOption,
+    station: StationsOption,
     first: FromOption = None,
     last: ToOption = None,
     min_coverage: CoverageOption = None,
@@ -28,19 +28,14 @@ def rail(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """The trains' LAeq,TR for each day and night (DM 16/3/1998, annex C)."""
-    from aggregator.model.schemes import REFERENCE
-    from aggregator.results.indicators.rail import COLUMNS, rail_rows
-    from noisewatch.cli.opening import caution, open_range
+    from noisewatch.cli.asking import open_stations, show
 
-    with open_range(data, config, station, first, last, REFERENCE) as (store, found, span_ms):
-        print_rows(
-            rail_rows(store, found, *span_ms, found.site.minimum(min_coverage)), COLUMNS, output
-        )
-        caution(store, found, span_ms)
+    with open_stations(data, config, station) as found:
+        show(found.rail(first, last, min_coverage=min_coverage), output, station)
 
 
 def airport(
-    station: StationOption,
+    station: StationsOption,
     by: Annotated[Span, typer.Option(help="LVAj by calendar day, or LVA by year.")] = Span.day,
     first: FromOption = None,
     last: ToOption = None,
@@ -50,17 +45,8 @@ def airport(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """The aircraft's LVAj and LVA (DM 31/10/1997)."""
-    from aggregator.results.indicators import airport as indicators
-    from noisewatch.cli.opening import caution, open_range
+    from noisewatch.cli.asking import open_stations, show
 
-    scheme = indicators.CALENDAR_DAY
-    with open_range(data, config, station, first, last, scheme) as (store, found, span_ms):
-        days = list(
-            indicators.airport_days(store, found, *span_ms, found.site.minimum(min_coverage))
-        )
-        caution(store, found, span_ms)
-    if by is Span.day:
-        print_rows(days, indicators.DAY_COLUMNS, output)
-    else:
-        years = sorted({row["date"].year for row in days})
-        print_rows([indicators.lva(days, year) for year in years], indicators.YEAR_COLUMNS, output)
+    with open_stations(data, config, station) as found:
+        ask = found.airport if by is Span.day else found.airport_years
+        show(ask(first, last, min_coverage=min_coverage), output, station)

@@ -5,17 +5,18 @@ from typing import Annotated
 import typer
 
 from noisecore.errors import InputError
-from noisecore.times import parse_instant, to_datetime, to_text
+from noisecore.rows import cell
 from noisewatch.cli.options import (
     AuthorOption,
     DataOption,
     FromOption,
     SiteConfigOption,
     StationOption,
+    StationsOption,
     ToOption,
     finite,
 )
-from noisewatch.cli.output import Format, FormatOption, print_rows, say, warn
+from noisewatch.cli.output import Format, FormatOption, say
 
 UndoOption = Annotated[
     int | None, typer.Option(metavar="ID", help="Take back the one with this id.")
@@ -34,29 +35,23 @@ def mask(
     config: SiteConfigOption = None,
 ) -> None:
     """Exclude an interval from the results, and print the mask's id. Nothing is deleted."""
-    from aggregator.deriving.validity import masks
-    from aggregator.store import blocks
-    from aggregator.store.stations import site_calendar
-    from noisewatch.cli.opening import open_station, refresh, signature
+    from noisewatch.cli.asking import open_station
 
-    with open_station(data, config, station) as (store, found):
+    with open_station(data, config, station) as found:
         if undo is not None:
-            masks.unmask(store, found, undo, signature(author, reason))
+            found.unmask(undo, reason=reason, author=author)
             say(f"Mask {undo} is undone.")
         elif first and last:
-            span_ms = site_calendar(found).parse_span(first, last)
-            print(number := masks.mask(store, found, *span_ms, signature(author, reason)))
-            times = " to ".join(to_text(instant_ms, found.zone) for instant_ms in span_ms)
-            say(f"Masked {times}. `mask --undo {number}` takes it back.")
-            if not blocks.holds(store, found.key, *span_ms):
-                warn("the station has no records in that time yet")
+            made = found.mask(first, last, reason, author=author)
+            print(made.id)
+            times = f"{cell('start', made.start)} to {cell('end', made.end)}"
+            say(f"Masked {times}. `mask --undo {made.id}` takes it back.")
         else:
             raise InputError("give --from, --to and --reason, or --undo ID")
-        refresh(store, found)
 
 
 def exclusions(
-    station: StationOption,
+    station: StationsOption,
     first: FromOption = None,
     last: ToOption = None,
     data: DataOption = None,
@@ -64,25 +59,14 @@ def exclusions(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Every stretch of measured time that does not count, with its reason."""
-    from aggregator.deriving.validity.judging import excluded_spans
-    from noisewatch.cli.opening import open_range
+    from noisewatch.cli.asking import open_stations, show
 
-    with open_range(data, config, station, first, last) as (store, found, span_ms):
-        spans = excluded_spans(store, found, *span_ms)
-    rows = (
-        vars(span)
-        | {
-            "start": to_datetime(span.start_ms, found.zone),
-            "end": to_datetime(span.end_ms, found.zone),
-        }
-        | {"seconds": (span.end_ms - span.start_ms) / 1000}
-        for span in spans
-    )
-    print_rows(rows, ("start", "end", "seconds", "reason", "detail"), output)
+    with open_stations(data, config, station) as found:
+        show(found.exclusions(first, last), output, station)
 
 
 def calibration(
-    station: StationOption,
+    station: StationsOption,
     at: Annotated[
         str | None, typer.Option(help="Record a check that was made at this time.")
     ] = None,
@@ -99,33 +83,23 @@ def calibration(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """List the calibrator checks and the cycles that they close; or add one, as for an import."""
-    from aggregator.deriving.validity import calibration as checks
-    from aggregator.intake.ingest import store_note
-    from aggregator.store import log
-    from aggregator.store.checks import cycles, mark_changed_cycles
-    from noisecore.notes import Calibration
-    from noisewatch.cli.opening import open_station, refresh, signature
+    from noisewatch.cli.asking import just_one, open_network, show
 
     if (at is None) != (measured is None):
         raise InputError("to record a check, give both --at and --measured")
-    with open_station(data, config, station) as (store, found):
-        signed = signature(author, "")
-        with store.writing():
-            if undo is not None:
-                before = cycles(store, found)
-                log.retract(store, found.key, "calibration", undo, signed)
-                mark_changed_cycles(store, found, before)
-            if at:
-                time_ms = parse_instant(at, found.zone, "--at")
-                note = Calibration(
-                    start_ms=time_ms,
-                    end_ms=time_ms,
-                    author=signed.author,
-                    reference_db=reference,
-                    measured_db=measured,
-                    adjusted=adjusted,
-                    calibrator=calibrator[:200],
-                )
-                store_note(store, found, note, signed.time_ms)
-        refresh(store, found)
-        print_rows(checks.history(store, found), checks.HISTORY_COLUMNS, output)
+    with open_network(data, config) as network:
+        if at is not None or undo is not None:
+            one = network.station(just_one(station))
+            with one.together():
+                if undo is not None:
+                    one.undo_check(undo, author=author)
+                if at is not None and measured is not None:
+                    one.record_check(
+                        at,
+                        measured,
+                        reference_db=reference,
+                        adjusted=adjusted,
+                        calibrator=calibrator,
+                        author=author,
+                    )
+        show(network.stations(*station).calibration(), output, station)

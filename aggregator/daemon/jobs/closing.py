@@ -1,24 +1,23 @@
 """Closing the days and nights that have ended."""
 
 from collections.abc import Iterator
-from typing import Any
 
-from aggregator.deriving import derive
+from aggregator import api
 from aggregator.formulas.uncertainty import Verdict
 from aggregator.model.calendar import Calendar
+from aggregator.model.rows.verdicts import PeriodRow
 from aggregator.model.schemes import REFERENCE
-from aggregator.results.assessment.assess import AssessQuery, assess, period_limit
 from aggregator.store import blocks, progress
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
-from noisecore.times import HOUR_MS, to_ms
+from noisecore.times import HOUR_MS, to_datetime, to_ms
 
 #: A period that is not complete waits this long for a station's backlog.
 WAIT_MS = 6 * HOUR_MS
 _COMPLETE_SHARE = 0.99
 
 
-def close_periods(store: Store, station: Station, now_ms: int) -> Iterator[dict[str, Any]]:
+def close_periods(store: Store, station: Station, now_ms: int) -> Iterator[PeriodRow]:
     """The assessment of each period that has ended since the last call, once each, in order.
 
     Closing only says when a result is announced. Data that comes later still counts in queries.
@@ -39,11 +38,8 @@ def close_periods(store: Store, station: Station, now_ms: int) -> Iterator[dict[
     is_waiting = from_ms == ended_ms[-2] and now_ms < ended_ms[-1] + WAIT_MS
     if is_waiting and not _may_be_complete(store, station, from_ms, ended_ms[-1]):
         return
-    derive.refresh(store, station)
-    query = AssessQuery(
-        from_ms, ended_ms[-1], station.site.min_coverage, period_limit(station.site)
-    )
-    for row in [result.row for result in assess(store, station, query)]:
+    (own := api.Station.of(store, station)).update()
+    for row in own.assess(to_datetime(from_ms), to_datetime(ended_ms[-1])):
         is_complete = (
             row["seconds"] + row["excluded_s"]
             >= _COMPLETE_SHARE * (to_ms(row["end"]) - to_ms(row["start"])) / 1000
@@ -59,7 +55,7 @@ def _may_be_complete(store: Store, station: Station, start_ms: int, end_ms: int)
     return spanned_ms >= _COMPLETE_SHARE * (end_ms - start_ms)
 
 
-def limit_finding(row: dict[str, Any]) -> dict[str, str | None]:
+def limit_finding(row: PeriodRow) -> dict[str, str | None]:
     """Days and nights have an alert each, so that a quiet day does not clear a loud night."""
     subject = f"limit by {row['period']}"
     if row["verdict"] == Verdict.EXCEEDS:

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from pathlib import Path
 
-from aggregator.deriving import derive
 from aggregator.model.config import AggregatorTable
 from aggregator.store import blocks, shelf
 from aggregator.store.database import Store
@@ -29,7 +28,6 @@ def write_due_reports(
         from aggregator.outputs.report.writing import write_report
 
         out.parent.mkdir(parents=True, exist_ok=True)
-        derive.refresh(store, station)
         try:
             write_report(store, [station], first, last, out, language)
         # One period's trouble must not hold back the others.

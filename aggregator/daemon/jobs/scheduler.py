@@ -9,15 +9,14 @@ from datetime import UTC, datetime, timedelta
 
 from apscheduler.schedulers.background import BackgroundScheduler
 
+from aggregator import api
 from aggregator.daemon.jobs import closing
 from aggregator.daemon.jobs.reports import needed_from_ms, write_due_reports
 from aggregator.daemon.jobs.retention import apply_retention
-from aggregator.deriving import learning
 from aggregator.model.config import AggregatorConfig
+from aggregator.model.rows.verdicts import PeriodRow
 from aggregator.outputs.alerts import ledger
 from aggregator.outputs.alerts.delivery import Delivery
-from aggregator.results import conditions
-from aggregator.results.assessment.assess import COLUMNS
 from aggregator.store import feeds, log, presence, provenance, stations
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
@@ -51,8 +50,7 @@ class Jobs:
             self._listening_ms = now_ms
 
         def check(station: Station) -> None:
-            seen = presence.read(store, station.key)
-            found = conditions.findings(store, station, seen, rules, now_ms, self._listening_ms)
+            found = api.Station.of(store, station).troubles(rules, now_ms, self._listening_ms)
             self._settle(store, station.id, found, now_ms)
 
         self._for_own_stations(store, check)
@@ -78,7 +76,9 @@ class Jobs:
             for row in closing.close_periods(store, station, now_ms):
                 self._settle(store, station.id, closing.limit_finding(row), now_ms)
                 self._connection.publish(
-                    topic, json.dumps(flat(row, COLUMNS)).encode(), retain=True
+                    topic,
+                    json.dumps(flat(row, (*PeriodRow.COLUMNS, *PeriodRow.ADDED))).encode(),
+                    retain=True,
                 )
 
         if self._connection.ready:
@@ -113,7 +113,7 @@ class Jobs:
             has_feed = station.site.adsb or feeds.has_timetable(store, station.key)
             decisions = {entry.kind for entry in log.read(store, station.key, ["label", "model"])}
             if "model" not in decisions and (has_feed or decisions):
-                learning.learn(store, station, "aggregator", now_ms)
+                api.Station.of(store, station).learn(author="aggregator", now_ms=now_ms)
 
         self._for_own_stations(store, attempt)
 

@@ -2,29 +2,16 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
-from typing import Any
 
-from aggregator.model.site import Site
+from aggregator.model.rows.upkeep import CheckRow
+from aggregator.model.site import Site, expiry
 from aggregator.store.checks import TOLERANCE_DB, Cycle, checks, cycles, error_db
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.times import LATEST_MS, to_datetime
 
-CERTIFICATE_YEARS = 2
 WARNING_DAYS = 60
-HISTORY_COLUMNS = (
-    "id",
-    "time",
-    "reference_db",
-    "measured_db",
-    "error_db",
-    "adjusted",
-    "automatic",
-    "drift_db",
-    "cycle_valid",
-    "author",
-    "calibrator",
-)
+HISTORY_COLUMNS = CheckRow.COLUMNS
 
 
 def with_open_ends(store: Store, station: Station) -> list[Cycle]:
@@ -43,22 +30,22 @@ def with_open_ends(store: Store, station: Station) -> list[Cycle]:
     ]
 
 
-def history(store: Store, station: Station) -> list[dict[str, Any]]:
+def history(store: Store, station: Station) -> list[CheckRow]:
     """Each check, with the cycle that it closes."""
     closed = {cycle.end_ms: cycle for cycle in cycles(store, station)}
     return [
-        {"id": check.id, "time": to_datetime(check.start_ms, station.zone), "author": check.author}
-        | dict(check.details)
-        | {"error_db": error_db(check), "drift_db": None, "cycle_valid": None}
-        | ({"drift_db": cycle.drift_db, "cycle_valid": cycle.is_valid} if cycle else {})
+        CheckRow(
+            id=check.id,
+            time=to_datetime(check.start_ms, station.zone),
+            author=check.author,
+            **check.details,
+            error_db=error_db(check),
+            drift_db=cycle.drift_db if cycle else None,
+            cycle_valid=cycle.is_valid if cycle else None,
+        )
         for check in checks(store, station)
         for cycle in [closed.pop(check.start_ms, None)]
     ]
-
-
-def expiry(certified: date) -> date:
-    day = min(certified.day, 28) if certified.month == 2 else certified.day
-    return certified.replace(year=certified.year + CERTIFICATE_YEARS, day=day)
 
 
 def certificate_warnings(site: Site, on: date) -> Iterator[str]:

@@ -1,7 +1,6 @@
 """The imports of a station, and taking one back."""
 
-from typing import Any
-
+from aggregator.model.rows.upkeep import ImportRow
 from aggregator.store import imports, log
 from aggregator.store.database import Store
 from aggregator.store.log import LogEntry, Signature
@@ -9,19 +8,19 @@ from aggregator.store.stations import Station
 from noisecore.errors import InputError
 from noisecore.times import to_datetime
 
-COLUMNS = "id", "imported", "start", "end", "records", "files"
+COLUMNS = ImportRow.COLUMNS
 
 
-def imports_of(store: Store, station: Station) -> list[dict[str, Any]]:
+def imports_of(store: Store, station: Station) -> list[ImportRow]:
     return [
-        {
-            "id": each.id,
-            "records": each.records,
-            "files": each.files.replace("\n", ", "),
-            "imported": to_datetime(each.imported_ms, station.zone),
-            "start": to_datetime(each.start_ms, station.zone),
-            "end": to_datetime(each.end_ms, station.zone),
-        }
+        ImportRow(
+            id=each.id,
+            records=each.records,
+            files=each.files.replace("\n", ", "),
+            imported=to_datetime(each.imported_ms, station.zone),
+            start=to_datetime(each.start_ms, station.zone),
+            end=to_datetime(each.end_ms, station.zone),
+        )
         for each in imports.listing(store, station.key)
     ]
 

@@ -3,16 +3,14 @@ transaction."""
 
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from aggregator.store import alerts
 from aggregator.store.alerts import AGGREGATOR, raised_subjects, stations_with_alerts
 from aggregator.store.database import Store
-from noisecore.times import to_datetime, to_text
+from noisecore.times import to_text
 
-__all__ = ["AGGREGATOR", "COLUMNS", "listing", "raised_subjects", "settle", "stations_with_alerts"]
+__all__ = ["AGGREGATOR", "raised_subjects", "settle", "stations_with_alerts"]
 
-COLUMNS = ("id", "station", "subject", "message", "raised", "cleared")
 #: A destination that stays away keeps only this many of its newest notices.
 _OUTBOX_KEPT = 10_000
 
@@ -45,21 +43,3 @@ def settle(
             }
             for destination in destinations:
                 alerts.queue_notice(store, destination, json.dumps(notice), _OUTBOX_KEPT)
-
-
-def listing(store: Store, *, cleared_too: bool = False, most: int = 1000) -> list[dict[str, Any]]:
-    """Newest first."""
-    return [
-        dict(
-            zip(
-                COLUMNS,
-                (
-                    *each[:4],
-                    to_datetime(each.raised_ms),
-                    each.cleared_ms and to_datetime(each.cleared_ms),
-                ),
-                strict=True,
-            )
-        )
-        for each in alerts.listing(store, cleared_too, most)
-    ]

@@ -1,79 +1,31 @@
 """Derived data as sheets: the quarters of an hour, and the events."""
 
-from collections.abc import Iterator
+from typing import Any
 
-import numpy as np
 import polars as pl
 
-from aggregator.model.histogram import Distribution
-from aggregator.model.reasons import REASONS
-from aggregator.outputs.export.sheet import Sheet, from_rows, time_type
-from aggregator.results.events import listing
-from aggregator.results.indicators.levels import PERCENTS, weather_status
-from aggregator.results.indicators.retrieval import summaries_between
-from aggregator.store import blocks
+from aggregator import api
+from aggregator.api.frames import polars_types
+from aggregator.api.table import Rows
+from aggregator.outputs.export.sheet import Sheet, from_rows
 from aggregator.store.database import Store
-from aggregator.store.slots import SLOT_MS, slots_within
 from aggregator.store.stations import Station
-from noisecore.columns import BAND_LEQ
-from noisecore.decibels import mean_level
-from noisecore.flags import flag_names
-from noisecore.rows import Row
-from noisecore.times import DAY_MS, LATEST_MS, to_datetime
-
-_PERCENTILES = tuple(f"L{percent}" for percent in PERCENTS)
-_ROLLUP_COLUMNS = (
-    *("start", "end", "LAeq", "LAFmax", "LAFmin", *_PERCENTILES),
-    *("seconds", "coverage", "overload_s", "excluded_s", "weather", "flags"),
-)
-_TIMES = ("start", "end", "peak_time")
-_TEXTS = ("id", "source", "evidence", "flags", "weather", "service", "callsign", "aircraft_type")
+from noisecore.times import to_datetime
 
 
 def events_sheet(store: Store, station: Station, start_ms: int | None, end_ms: int | None) -> Sheet:
-    rows = listing.event_rows(store, station, listing.EventQuery(start_ms, end_ms))
-    return from_rows(rows, _types(listing.COLUMNS + BAND_LEQ, station))
+    bounds = (None if ms is None else to_datetime(ms) for ms in (start_ms, end_ms))
+    return sheet_of(api.Station.of(store, station).iter_events(*bounds, spectrum=True))
 
 
 def rollups_sheet(
     store: Store, station: Station, start_ms: int | None, end_ms: int | None
 ) -> Sheet:
-    """A row for each slot that has records, cut short only by the range."""
-    rows = _rollup_rows(store, station, start_ms or 0, end_ms or LATEST_MS)
-    return from_rows(rows, _types(_ROLLUP_COLUMNS, station))
+    bounds = (None if ms is None else to_datetime(ms) for ms in (start_ms, end_ms))
+    return sheet_of(api.Station.of(store, station).iter_quarters(*bounds))
 
 
-def _types(columns: tuple[str, ...], station: Station) -> dict[str, pl.DataType]:
-    others = dict.fromkeys(_TIMES, time_type(station.zone)) | dict.fromkeys(_TEXTS, pl.String())
-    return {name: others.get(name, pl.Float64()) for name in columns}
-
-
-def _rollup_rows(store: Store, station: Station, start_ms: int, end_ms: int) -> Iterator[Row]:
-    held = slots_within(*(blocks.span(store, station.key) or (0, 0)))
-    start_ms, end_ms = max(start_ms, held.start * SLOT_MS), min(end_ms, held.stop * SLOT_MS)
-    if start_ms >= end_ms:
-        return
-    for day_ms in range(start_ms - start_ms % DAY_MS, end_ms, DAY_MS):
-        edges_ms = np.clip([day_ms, day_ms + DAY_MS], start_ms, end_ms)
-        summaries = summaries_between(store, station, edges_ms)
-        levels_db = mean_level(summaries.totals["exposure"], summaries.totals["valid_ms"])
-        for index in np.argsort(summaries.totals["start_ms"]).tolist():
-            totals = summaries.totals[index]
-            slot_ms = int(totals["start_ms"]) // SLOT_MS * SLOT_MS
-            first_ms, last_ms = max(slot_ms, start_ms), min(slot_ms + SLOT_MS, end_ms)
-            distribution = Distribution()
-            distribution.add(summaries.histograms[index])
-            yield {
-                "start": to_datetime(first_ms, station.zone),
-                "end": to_datetime(last_ms, station.zone),
-                "LAeq": float(levels_db[index]),
-                "LAFmax": float(totals["LAFmax"]),
-                "LAFmin": float(totals["LAFmin"]),
-                **dict(zip(_PERCENTILES, distribution.exceeded_db(PERCENTS), strict=True)),
-                "seconds": float(totals["valid_ms"]) / 1000,
-                "coverage": float(totals["valid_ms"]) / (last_ms - first_ms),
-                "overload_s": float(totals["overload_ms"]) / 1000,
-                "excluded_s": sum(float(totals[f"excluded_{why}_ms"]) for why in REASONS) / 1000,
-                "weather": weather_status(totals),
-                "flags": " ".join(flag_names(int(totals["flags"]))),
-            }
+def sheet_of(rows: Rows[Any]) -> Sheet:
+    """In an export, every number is a float."""
+    types = polars_types(rows)
+    return from_rows(rows, {n: pl.Float64() if t.is_integer() else t for n, t in types.items()})

@@ -147,7 +147,7 @@ class Copier:
         settings = repr(
             (
                 *(station.zone.key, site.scheme, site.min_coverage),
-                *(site.facade_correction_db, site.applied_limits),
+                *(site.facade_correction_db, site.applied_limits, site.chain),
             )
         )
         if (known := self.ledger.get(key)) == settings:

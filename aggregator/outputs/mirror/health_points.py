@@ -1,14 +1,15 @@
 """The state of each station now. The store keeps only the latest, so none can be refilled."""
 
+from aggregator import api
+from aggregator.model.rows.upkeep import HEALTH_COLUMNS
 from aggregator.outputs.mirror.frame import Frame, Series, Value
-from aggregator.results.network import HEALTH_COLUMNS, station_status
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.times import to_ms
 
 
 def health_frame(store: Store, station: Station, now_ms: int) -> Frame:
-    status = station_status(store, station)
+    [status] = api.Station.of(store, station).status()
     fields: dict[str, Value] = {
         **{name: status[name] for name in (*HEALTH_COLUMNS, "unplaced_records")},
         **{name: status[name] or "" for name in ("state", "alarms", "version")},

@@ -1,21 +1,21 @@
 """The points of hours, periods, days and years: the rows of `levels`, each at its start."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import pairwise
 from math import isfinite
-from typing import Any
 
+from aggregator import api
 from aggregator.model.calendar import By
 from aggregator.model.choices import Source
 from aggregator.model.limits import Basis
+from aggregator.model.rows.levels import PERIODS, LevelsRow
 from aggregator.model.site import Site
 from aggregator.outputs.mirror.frame import Frame, Series, Value
-from aggregator.results.indicators.levels import PERIODS, LevelsQuery, levels
 from aggregator.store.database import Store
 from aggregator.store.stations import Station, site_calendar
 from noisecore.decibels import to_energy
-from noisecore.times import DAY_MS, to_ms
+from noisecore.times import DAY_MS, to_datetime, to_ms
 
 _SHORT = ("LAeq", "LAFmax", "LAFmin", "L10", "L50", "L90", "seconds", "coverage", "excluded_s")
 _LONG = (
@@ -38,7 +38,7 @@ def day_frames(store: Store, station: Station, utc_day: int) -> Iterator[Frame]:
             row
             for first_ms, last_ms in periods[index::3]
             if start_ms <= first_ms < min(end_ms, last_ms)
-            for row in levels(store, station, LevelsQuery(By.TOTAL, first_ms, last_ms))
+            for row in _levels(store, station, By.TOTAL, (first_ms, last_ms))
         ]
         yield _frame(Series.of("periods", station=station.id, period=period), rows, _SHORT, {})
 
@@ -52,7 +52,7 @@ def _by_source(
     store: Store, station: Station, measurement: str, by: By, span_ms: tuple[int, int]
 ) -> Iterator[Frame]:
     for source in Source:
-        rows = levels(store, station, LevelsQuery(by, *span_ms, source=source))
+        rows = _levels(store, station, by, span_ms, source)
         series = Series.of(measurement, station=station.id, source=source.value)
         if by is By.HOUR:
             yield _frame(series, rows, _SHORT, {})
@@ -60,11 +60,17 @@ def _by_source(
             yield _frame(series, rows, _LONG, _limits(station.site, source))
 
 
+def _levels(
+    store: Store, station: Station, by: By, span_ms: tuple[int, int], source: Source = Source.TOTAL
+) -> api.Table[LevelsRow]:
+    return api.Station.of(store, station).levels(*map(to_datetime, span_ms), by=by, source=source)
+
+
 def _frame(
-    series: Series, rows: list[dict[str, Any]], names: tuple[str, ...], limits: dict[str, Value]
+    series: Series, rows: Sequence[LevelsRow], names: tuple[str, ...], limits: dict[str, Value]
 ) -> Frame:
     points = {
-        to_ms(row["start"]): {name: row[name] for name in names}
+        to_ms(row["start"]): {name: row[name] for name in (*names, "cautions")}
         | limits
         # A source that was silent has no level, but its time counts in a mean.
         | {

@@ -4,23 +4,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aggregator.deriving.validity.judging import excluded_spans, judge, measured
+from aggregator import api
 from aggregator.model.details import band_levels, exposure_of
 from aggregator.outputs.mirror.frame import Frame, Series, Value
-from aggregator.results.events.listing import EventQuery, event_rows
-from aggregator.store import blocks, details, unmirrored, weather
+from aggregator.store import details, unmirrored, weather
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS
 from aggregator.store.stations import Station
 from noisecore.columns import BAND_FMIN, BAND_LEQ, BROADBAND
 from noisecore.decibels import mean_level
-from noisecore.times import to_ms
+from noisecore.times import to_datetime, to_ms
 
 _EVENT_NUMBERS = (
     *("duration_s", "LAE", "LAE_source", "LAFmax", "LASmax", "LCpeak", "LAeq_max"),
     *("background", "confidence"),
 )
-_EVENT_TEXTS = ("id", "source", "evidence", "flags", "service", "callsign")
+_EVENT_TEXTS = ("id", "source", "evidence", "flags", "service", "callsign", "cautions")
 
 
 def slot_frames(store: Store, station: Station, slot: int, *, bands: bool) -> Iterator[Frame]:
@@ -43,9 +42,8 @@ def slot_digest(store: Store, station: Station, slot: int) -> int:
 def _records(
     store: Store, station: Station, span_ms: tuple[int, int], bands: bool
 ) -> Iterator[Frame]:
-    records = measured(blocks.read(store, station.key, *span_ms))
-    records = records[records.start_ms >= span_ms[0]]
-    is_valid = judge(store, station, records).reasons == 0
+    own, bounds = api.Station.of(store, station), [to_datetime(ms) for ms in span_ms]
+    records, is_valid = own.records(*bounds)
     wanted = BROADBAND + BAND_LEQ + BAND_FMIN if bands else BROADBAND
     names = [name for name in wanted if name in records.names]
     yield Frame(
@@ -58,13 +56,13 @@ def _records(
     )
     if not is_valid.all():
         rows: dict[int, dict[str, Value]] = {
-            span.start_ms: {
-                "end_ms": span.end_ms,
-                "seconds": (span.end_ms - span.start_ms) / 1000,
+            to_ms(span.start): {
+                "end_ms": to_ms(span.end),
+                "seconds": span.seconds,
                 "reason": span.reason,
                 "detail": span.detail,
             }
-            for span in excluded_spans(store, station, *span_ms)
+            for span in own.exclusions(*bounds)
         }
         yield Frame.of_rows(Series.of("exclusions", station=station.id), rows)
 
@@ -98,6 +96,6 @@ def _events(store: Store, station: Station, span_ms: tuple[int, int]) -> Frame:
             **{name: round(event[name], 2) for name in _EVENT_NUMBERS},
             **{name: str(event[name] or "") for name in _EVENT_TEXTS},
         }
-        for event in event_rows(store, station, EventQuery(*span_ms))
+        for event in api.Station.of(store, station).iter_events(*map(to_datetime, span_ms))
     }
     return Frame.of_rows(Series.of("events", station=station.id), rows)

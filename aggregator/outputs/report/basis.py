@@ -3,13 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from aggregator.deriving.validity.calibration import expiry
+from aggregator.api.figures import WHOLE_FROM, Figures
 from aggregator.model.reasons import REASONS
-from aggregator.model.site import Site
+from aggregator.model.site import Site, expiry
 from aggregator.outputs.report.front import range_of
 from aggregator.outputs.report.language import ABSENT
 from aggregator.outputs.report.page import Pages
-from aggregator.results.figures.gathering import WHOLE_FROM, Figures
 from aggregator.store.stations import site_calendar
 
 # Said in words elsewhere in the report, or of no effect on a result.

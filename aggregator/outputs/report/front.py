@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from aggregator.deriving.validity.calibration import expiry
+from aggregator.api.figures import Figures, Row, worst
 from aggregator.formulas.uncertainty import Verdict
 from aggregator.model.choices import Source
+from aggregator.model.site import expiry
 from aggregator.outputs.report.language import Language
 from aggregator.outputs.report.page import Pages
-from aggregator.results.figures.gathering import Figures, Row, worst
 from aggregator.store.checks import TOLERANCE_DB
 
 _LDEN_HEIGHT_M, _HEIGHT_TOLERANCE_M = 4.0, 0.2

@@ -9,10 +9,10 @@ from typing import Any
 import matplotlib
 import typst
 
+from aggregator.api.figures import Figures
 from aggregator.outputs.report import basis, front, results
 from aggregator.outputs.report.language import Language
 from aggregator.outputs.report.page import Pages
-from aggregator.results.figures.gathering import Figures
 
 _SECTIONS = (
     *(basis.site, basis.chain, results.levels, results.periods, results.weeks, results.sources),

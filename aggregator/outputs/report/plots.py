@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from aggregator.api.figures import CLASS_DB
 from aggregator.model.totals import PARTS
 from aggregator.outputs.report.language import Language
-from aggregator.results.figures.patterns import CLASS_DB
 
 Rows = Sequence[dict[str, Any]]
 _INK, _ACCENT, _GAP = "#1f4e79", "#d55e00", "#d9d9d9"

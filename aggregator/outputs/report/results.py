@@ -6,15 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from aggregator.api.figures import Figures, Row
 from aggregator.formulas.uncertainty import Verdict
 from aggregator.model.event import SEPARATED
 from aggregator.model.limits import Basis
+from aggregator.model.rows.levels import PERCENTS
 from aggregator.outputs.report import plots
 from aggregator.outputs.report.language import ABSENT
 from aggregator.outputs.report.page import Pages
-from aggregator.results.assessment.assess import period_limit
-from aggregator.results.figures.gathering import Figures, Row
-from aggregator.results.indicators.levels import PERCENTS
 from noisecore.decibels import energy_mean, mean_level, to_energy
 
 # Up to this many periods are listed one by one. The workbook always has them all.
@@ -72,7 +71,7 @@ def periods(pages: Pages, figures: Figures) -> None:
         " 0.5 dB. No K is added to the noise of transport infrastructure."
     )
     rows = [row for row in figures.tables["periods"] if row["seconds"]]
-    limit = period_limit(figures.station.site)
+    limit = figures.station.site.period_limit()
     if limit and limit.basis is Basis.PERIOD:
         pages.lead_in("Each period is compared with the limit {name}.", name=say.limit(limit.name))
         apart = [own for own in figures.station.site.judged_apart(limit) if own in SEPARATED]

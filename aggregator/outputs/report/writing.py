@@ -3,17 +3,14 @@
 import json
 from collections.abc import Mapping, Sequence
 from datetime import date
-from importlib.metadata import version
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from aggregator.deriving import derive
+from aggregator.api.figures import Figures, figures_of
 from aggregator.outputs.report.basis import settings_of
 from aggregator.outputs.report.language import Language
-from aggregator.results.figures.gathering import Figures, gather
-from aggregator.results.trace.fingerprint import fingerprint
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.errors import InputError
@@ -38,12 +35,7 @@ def write_report(
         raise InputError(f"{out.name}: a report's name must end in one of {', '.join(ENDINGS)}")
     if not out.parent.is_dir():
         raise InputError(f"the folder {out.parent} does not exist")
-    for station in stations:
-        derive.refresh(store, station)
-    with store.reading():
-        every = [gather(store, station, first, last) for station in stations]
-        marks = [fingerprint(store, own.station, *own.read_span_ms) for own in every]
-    trace = {"software": version("noisewatch"), "stations": marks}
+    every, trace = figures_of(store, stations, first, last)
     if ending == ".pdf":
         from aggregator.outputs.report.pdf import as_pdf
 

@@ -8,7 +8,6 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_l
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from aggregator.outputs.web.context import open_store
 from aggregator.store import alerts, presence, quarantine, slots, stations, unmirrored
 from aggregator.store.database import Store
 
@@ -47,7 +46,7 @@ def health(request: Request) -> Response:
 def metrics(request: Request) -> Response:
     """In Prometheus' text format."""
     registry = CollectorRegistry()
-    with open_store(request) as store, store.reading():
+    with Store(request.app.state.data_dir, wait_s=20) as store, store.reading():
         registry.register(_StoreCollector(store))
         return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
 

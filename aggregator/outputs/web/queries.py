@@ -5,18 +5,23 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 
+from aggregator import api
+from aggregator.api.curves import History
 from aggregator.model.calendar import By
 from aggregator.model.choices import Source
+from aggregator.model.rows.events import EventRow
+from aggregator.model.rows.levels import LevelsRow
+from aggregator.model.rows.upkeep import AlertRow, StatusRow
+from aggregator.model.rows.verdicts import PeriodRow
 from aggregator.model.schemes import REFERENCE, find_scheme
-from aggregator.outputs.alerts import ledger
-from aggregator.outputs.web.context import Format, Range, described, open_station, open_store, table
-from aggregator.results import network
-from aggregator.results.assessment import assess
-from aggregator.results.events import listing
-from aggregator.results.indicators import levels as indicators
-from aggregator.results.indicators.history import History, history
-from aggregator.store.events import find_event
-from aggregator.store.stations import site_calendar
+from aggregator.outputs.web.context import (
+    Format,
+    Range,
+    described,
+    open_network,
+    open_station,
+    table,
+)
 from noisecore.arrays import Floats
 from noisecore.bands import NOMINAL_HZ
 from noisecore.errors import InputError
@@ -24,29 +29,28 @@ from noisecore.rows import flat
 
 MAX_EVENTS = 5000
 MAX_DAYS, MAX_DAYS_IN_DETAIL, MAX_DAYS_OFF_QUARTER = 3700, 400, 31
-_MAX_DAYS_BY = {By.MINUTE: 8, By.QUARTER_HOUR: 100, By.HOUR: MAX_DAYS_IN_DETAIL}
-_AROUND_MS = 20_000
+_MOST_DAYS = {By.MINUTE: 8, By.QUARTER_HOUR: 100, By.HOUR: MAX_DAYS_IN_DETAIL}
 
 router = APIRouter(prefix="/api")
 Share = Annotated[float | None, Query(ge=0, le=1)]
 Kind = Literal["train", "aircraft", "road", "other", "unknown"]
 
 
-@router.get("/stations", responses=described(network.COLUMNS))
+@router.get("/stations", responses=described(StatusRow))
 def list_stations(request: Request, output: Format = "json") -> Response:
     """Every station, with its state and health."""
-    with open_store(request) as store:
-        return table(network.status(store), network.COLUMNS, output)
+    with open_network(request) as network:
+        return table(network.status(), output)
 
 
-@router.get("/alerts", responses=described(ledger.COLUMNS))
+@router.get("/alerts", responses=described(AlertRow))
 def list_alerts(request: Request, cleared: bool = False, output: Format = "json") -> Response:
     """The alerts that are raised or, with `cleared`, the last thousand."""
-    with open_store(request) as store:
-        return table(ledger.listing(store, cleared_too=cleared), ledger.COLUMNS, output)
+    with open_network(request) as network:
+        return table(network.alerts(cleared=cleared), output)
 
 
-@router.get("/stations/{station}/levels", responses=described(indicators.COLUMNS))
+@router.get("/stations/{station}/levels", responses=described(LevelsRow))
 def levels(
     request: Request,
     station: str,
@@ -59,19 +63,23 @@ def levels(
     output: Format = "json",
 ) -> Response:
     """As `noisewatch levels`."""
-    with open_station(request, station) as (store, found):
-        calendar = site_calendar(found, find_scheme(scheme) if scheme else None)
-        most_days = _MAX_DAYS_BY.get(by, MAX_DAYS)
-        is_off_quarter = any(minute % 15 for minute in calendar.scheme.starts_min)
-        most_days = min(most_days, MAX_DAYS_OFF_QUARTER) if is_off_quarter else most_days
-        span.span_ms(store, found, calendar, most_days)
-        query = indicators.LevelsQuery(
-            by, *span.bounds_ms(calendar), calendar.scheme, min_coverage, source, not exclusions
+    with open_station(request, station) as found:
+        starts_min = find_scheme(scheme or found.site.scheme).starts_min
+        most_days = _MOST_DAYS.get(by, MAX_DAYS)
+        if any(minute % 15 for minute in starts_min):
+            most_days = min(most_days, MAX_DAYS_OFF_QUARTER)
+        rows = found.levels(
+            *span.within(found, most_days, scheme or None),
+            by=by,
+            source=source,
+            scheme=scheme or None,
+            min_coverage=min_coverage,
+            exclusions=exclusions,
         )
-        return table(indicators.levels(store, found, query), indicators.COLUMNS, output)
+        return table(rows, output)
 
 
-@router.get("/stations/{station}/events", responses=described(listing.COLUMNS))
+@router.get("/stations/{station}/events", responses=described(EventRow))
 def events(
     request: Request,
     station: str,
@@ -86,15 +94,18 @@ def events(
     output: Format = "json",
 ) -> Response:
     """As `noisewatch events`. The header X-Total-Count says how many there are in all."""
-    with open_station(request, station) as (store, found), store.reading():
-        calendar = site_calendar(found)
-        span_ms = span.span_ms(store, found, calendar, MAX_DAYS_IN_DETAIL) or (0, 0)
-        confidences = min_confidence or 0, 1 if max_confidence is None else max_confidence
-        query = listing.EventQuery(
-            *span_ms, tuple(source or ()), min_level, 0, *confidences, labelled
+    with open_station(request, station) as found:
+        rows, count = found.top_events(
+            *span.within(found, MAX_DAYS_IN_DETAIL),
+            order=order,
+            most=limit,
+            source=source,
+            min_level_db=min_level,
+            min_confidence=min_confidence or 0,
+            max_confidence=1 if max_confidence is None else max_confidence,
+            labelled=labelled,
         )
-        rows, count = listing.first_rows(store, found, query, order, limit)
-    answer = table(rows, listing.COLUMNS, output)
+    answer = table(rows, output)
     answer.headers["X-Total-Count"] = str(count)
     return answer
 
@@ -102,24 +113,20 @@ def events(
 @router.get("/stations/{station}/events/{event}")
 def event_detail(request: Request, station: str, event: str) -> dict[str, Any]:
     """One event, with its profile and spectrogram and some seconds either side."""
-    with open_station(request, station) as (store, found), store.reading():
+    with open_station(request, station) as found:
         try:
-            own, remark = find_event(store, found, event)
+            detail = found.event(event)
         except InputError as error:
             raise HTTPException(404, str(error)) from error
-        start_ms, end_ms = (
-            int(own["start_ms"]) // 1000 * 1000 - _AROUND_MS,
-            int(own["end_ms"]) + _AROUND_MS,
-        )
-        curve = listing.profile(store, found, start_ms, end_ms)
-        return {
-            **flat(listing.event_row(found, own, remark), listing.COLUMNS),
-            "profile": {name: _numbers(v) if name != "basis" else v for name, v in curve.items()},
-            "history": _history(history(store, found, start_ms, end_ms)),
-        }
+    curves = {"offset_s": _numbers(detail.offset_s), "level_db": _numbers(detail.level_db)}
+    return {
+        **flat(detail.row, (*EventRow.COLUMNS, *EventRow.ADDED)),
+        "profile": {"basis": detail.basis, **curves},
+        "history": _history(detail.history),
+    }
 
 
-@router.get("/stations/{station}/assessments", responses=described(assess.COLUMNS))
+@router.get("/stations/{station}/assessments", responses=described(PeriodRow))
 def assessments(
     request: Request,
     station: str,
@@ -129,26 +136,23 @@ def assessments(
     output: Format = "json",
 ) -> Response:
     """As `noisewatch assess`."""
-    with open_station(request, station) as (store, found), store.reading():
-        calendar, site = site_calendar(found, REFERENCE), found.site
-        rows = []
-        if span_ms := span.span_ms(store, found, calendar, MAX_DAYS_IN_DETAIL):
-            query = assess.AssessQuery(
-                *span_ms, site.minimum(min_coverage), assess.period_limit(site, limit)
-            )
-            rows = [result.row for result in assess.assess(store, found, query)]
-    return table(rows, assess.COLUMNS, output)
+    with open_station(request, station) as found:
+        bounds = span.within(found, MAX_DAYS_IN_DETAIL, REFERENCE)
+        try:
+            return table(found.assess(*bounds, limit=limit, min_coverage=min_coverage), output)
+        except api.NoAnswerError:
+            return table(api.Table([], PeriodRow.TYPES | PeriodRow.ADDED), output)
 
 
 @router.get("/stations/{station}/history")
 def time_history(request: Request, station: str, span: Range) -> dict[str, Any]:
     """LAeq and band Leq in up to 1,500 equal steps. Steps of a minute or more hold valid time
     only."""
-    with open_station(request, station) as (store, found), store.reading():
-        span_ms = span.span_ms(store, found, site_calendar(found), MAX_DAYS_IN_DETAIL)
-        if span_ms is None:
-            raise HTTPException(404, "no data in this range")
-        return _history(history(store, found, *span_ms))
+    with open_station(request, station) as found:
+        try:
+            return _history(found.history(*span.within(found, MAX_DAYS_IN_DETAIL)))
+        except api.NoAnswerError:
+            raise HTTPException(404, "no data in this range") from None
 
 
 def _history(found: History) -> dict[str, Any]:

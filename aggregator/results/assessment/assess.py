@@ -16,6 +16,7 @@ from aggregator.model.details import Impulses, Minutes, band_levels
 from aggregator.model.event import SEPARATED
 from aggregator.model.limits import Basis, Limit
 from aggregator.model.reasons import REASONS
+from aggregator.model.rows.verdicts import PeriodRow
 from aggregator.model.schemes import REFERENCE, REFERENCE_PERIODS
 from aggregator.model.site import Site
 from aggregator.results.assessment.budget import UNKNOWN_SPREAD_DB, calibration_db
@@ -29,25 +30,10 @@ from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.arrays import Floats
 from noisecore.decibels import energy_mean, energy_sum, mean_level
-from noisecore.errors import InputError
 from noisecore.flags import Flag, flag_names
 from noisecore.times import HOUR_MS, to_datetime
 
-COLUMNS = (
-    *("start", "end", "period", "LAeq", "KI", "KT", "KB", "LV", "impulses", "impulses_in_an_hour"),
-    *(
-        "tones_hz",
-        "tone_s",
-        "suspected_tones_hz",
-        "limit",
-        "limit_name",
-        "compared",
-        "U",
-        "verdict",
-    ),
-    *("LCeq_minus_LAeq", "LZeq_low", "seconds", "coverage", "excluded_s", "overload_s", "weather"),
-    *("flags", "note"),
-)
+COLUMNS = PeriodRow.COLUMNS
 _LOW_BANDS = 8
 
 
@@ -63,23 +49,13 @@ class AssessQuery:
 
 @dataclass(frozen=True)
 class Assessment:
-    #: `COLUMNS`.
-    row: dict[str, Any]
+    row: PeriodRow
     impulses: Impulses
     tones: ToneSearch
 
 
 def period_limit(site: Site, name: str | None = None) -> Limit | None:
-    """The one named, or else the site's for a day and a night, that on all sources first."""
-    bases = Basis.PERIOD, Basis.WEEK, Basis.LONG_TERM
-    if name and site.limit(name).basis not in bases:
-        raise InputError(f"{name} is not a limit for a day or a night; `comply` judges it")
-    limits = [site.limit(name)] if name else site.applied_limits
-    return min(
-        (limit for limit in limits if limit.basis in bases),
-        key=lambda limit: (limit.source is not Source.TOTAL, bases.index(limit.basis)),
-        default=None,
-    )
+    return site.period_limit(name)
 
 
 def assess(store: Store, station: Station, query: AssessQuery) -> Iterator[Assessment]:
@@ -100,11 +76,12 @@ def assess(store: Store, station: Station, query: AssessQuery) -> Iterator[Asses
             search_tones(minutes, start_ms, station.site.rating),
             events.read(store, station.key, first_ms, last_ms if needs_events else first_ms)[0],
         )
-        row = _measured(period) | {"end": to_datetime(start_ms + length_ms, station.zone)}
+        row = _measured(period)
+        row["end"] = to_datetime(start_ms + length_ms, station.zone)
         row |= _penalties(period, station.site, query)
         row |= _judged(period, row, station.site, query, cycles, (first_ms, last_ms))
         row["note"] = "; ".join(_notes(period, row, station.site, query))
-        yield Assessment(row, period.impulses, period.tones)
+        yield Assessment(PeriodRow(**row), period.impulses, period.tones)
 
 
 def _measured(period: Period) -> dict[str, Any]:

@@ -13,6 +13,8 @@ from aggregator.formulas.uncertainty import Verdict, verdict
 from aggregator.model.calendar import By, Calendar
 from aggregator.model.choices import Source
 from aggregator.model.limits import Basis, Limit
+from aggregator.model.rows.levels import UncertaintyRow
+from aggregator.model.rows.verdicts import VerdictRow
 from aggregator.model.schemes import REFERENCE, REFERENCE_PERIODS
 from aggregator.results.assessment.assess import AssessQuery, assess
 from aggregator.results.assessment.budget import (
@@ -31,18 +33,7 @@ from noisecore.arrays import Floats
 from noisecore.flags import Flag
 from noisecore.times import to_datetime, to_ms
 
-COLUMNS = (
-    "limit_name",
-    "basis",
-    "source",
-    "start",
-    "indicator",
-    "level",
-    "U",
-    "limit",
-    "verdict",
-    "note",
-)
+COLUMNS = VerdictRow.COLUMNS
 #: Lden is an annual value, and a shorter range gets no verdict on it.
 _YEAR_DAYS = 360
 _LEAST_OF_A_YEAR = 28 / 366
@@ -97,7 +88,20 @@ class Judge:
             for name, (level_db, weights) in found.items()
         }
 
-    def verdicts(self, limit: Limit) -> Iterator[dict[str, Any]]:
+    def uncertainties(self, source: Source = Source.TOTAL) -> list[UncertaintyRow]:
+        return [
+            UncertaintyRow(
+                indicator=name,
+                level=own.level_db,
+                U=own.budget.expanded_db,
+                **vars(own.budget),
+                coverage=float(own.coverage),
+                facade_correction_db=self._station.site.facade_correction_db,
+            )
+            for name, own in self.long_term(source).items()
+        ]
+
+    def verdicts(self, limit: Limit) -> Iterator[VerdictRow]:
         rows = {
             Basis.PERIOD: self._by_period,
             Basis.WEEK: self._pooled,
@@ -106,8 +110,13 @@ class Judge:
             Basis.LDEN: self._by_lden,
             Basis.LVA: self._by_lva,
         }[limit.basis](limit)
-        about = {"limit_name": limit.name, "basis": str(limit.basis), "source": str(limit.source)}
-        return (about | row for row in rows if row["limit"] is not None)
+        return (
+            VerdictRow(
+                limit_name=limit.name, basis=str(limit.basis), source=str(limit.source), **row
+            )
+            for row in rows
+            if row["limit"] is not None
+        )
 
     def _by_period(self, limit: Limit) -> Iterator[dict[str, Any]]:
         for found in assess(

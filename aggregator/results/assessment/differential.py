@@ -1,9 +1,8 @@
 """The differential test of DPCM 14/11/1997, art. 4, between two intervals."""
 
-from typing import Any
-
 from aggregator.formulas.penalties import DIFFERENTIAL_DB, NEGLIGIBLE_DB, round_to_half
 from aggregator.formulas.uncertainty import Verdict, expanded_uncertainty, verdict
+from aggregator.model.rows.verdicts import DifferentialRow
 from aggregator.results.assessment.assess import (
     AssessQuery,
     assess,
@@ -15,7 +14,7 @@ from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.errors import InputError
 
-COLUMNS = ("period", "ambient", "K", "residual", "differential", "U", "limit", "verdict", "note")
+COLUMNS = DifferentialRow.COLUMNS
 NOT_APPLICABLE = "not applicable"
 
 
@@ -26,7 +25,7 @@ def differential(
     residual_ms: tuple[int, int],
     windows: str,
     min_coverage: float,
-) -> dict[str, Any]:
+) -> DifferentialRow:
     """The ambient level carries the penalties that go when the source is off.
 
     Coverage here is that of the chosen intervals."""
@@ -75,19 +74,19 @@ def differential(
     for row, (first_ms, last_ms) in ((ambient, ambient_ms), (residual, residual_ms)):
         if 1000 * row["seconds"] < min_coverage * (last_ms - first_ms):
             said = str(Verdict.NO_DATA)
-    return {
-        "period": period,
-        "ambient": ambient["LAeq"],
-        "K": penalty_db,
-        "residual": residual["LAeq"],
-        "differential": round_to_half(difference_db),
-        "U": expanded_db,
-        "limit": DIFFERENTIAL_DB[period],
-        "verdict": said,
-        "note": "; ".join(
+    return DifferentialRow(
+        period=period,
+        ambient=ambient["LAeq"],
+        K=penalty_db,
+        residual=residual["LAeq"],
+        differential=round_to_half(difference_db),
+        U=expanded_db,
+        limit=DIFFERENTIAL_DB[period],
+        verdict=said,
+        note="; ".join(
             [
                 *(notes or ["the limit holds inside dwellings"]),
                 *(f"no {name}, since the residual earns it too" for name in shared),
             ]
         ),
-    }
+    )

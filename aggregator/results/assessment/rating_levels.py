@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from aggregator.formulas.rating import high_energy_exposure
 from aggregator.model.calendar import Calendar
 from aggregator.model.choices import Source
 from aggregator.model.event import EventFlag
+from aggregator.model.rows.levels import AnnoyanceRow, RatingRow
 from aggregator.model.schemes import DAY_NIGHT, REFERENCE
 from aggregator.model.totals import PARTS
 from aggregator.results.assessment.compliance import Judge
@@ -27,14 +27,14 @@ from noisecore.decibels import energy_sum, to_energy
 from noisecore.errors import InputError
 from noisecore.times import MINUTE_MS
 
-RATING_COLUMNS = ("source", "adjustment_db", "Ldn", "LRdn", "LRden", "LRden_weekend", "note")
-ANNOYANCE_COLUMNS = ("effect", "method", "source", "level", "value", "note")
+RATING_COLUMNS = RatingRow.COLUMNS
+ANNOYANCE_COLUMNS = AnnoyanceRow.COLUMNS
 WEEKEND_DAY_DB = 5.0
 
 
 def rating_levels(
     store: Store, station: Station, judge: Judge, span_ms: tuple[int, int], min_coverage: float
-) -> list[dict[str, Any]]:
+) -> list[RatingRow]:
     """A row for each source and one for all. The residual is rated as road or industrial noise."""
     rules, calendars = (
         station.site.rating,
@@ -45,7 +45,7 @@ def rating_levels(
     adjustments_db = dict(
         zip(PARTS, (float(rules.train_db), float(rules.aircraft_db), 0.0), strict=True)
     )
-    rows: list[dict[str, Any]] = []
+    rows: list[RatingRow] = []
     for source, adjustment_db in adjustments_db.items() if is_separable else [("residual", 0.0)]:
         plain = [judge.periods(calendar).of_road_or(Source(source)) for calendar in calendars]
         rated = [
@@ -55,20 +55,24 @@ def rating_levels(
             for own in plain
         ]
         rows.append(
-            {
-                "source": source if is_separable else "total",
-                "adjustment_db": adjustment_db,
-                "Ldn": float(ldn(*plain[0].pooled_db(min_coverage))),
-                "LRdn": float(ldn(*rated[0].pooled_db(min_coverage))),
-                "LRden": _lden_db(rated[1], min_coverage),
-                "LRden_weekend": _lden_db(_with_weekends(rated[1]), min_coverage),
-                "note": "; ".join(notes) if source == "residual" else "",
-            }
+            RatingRow(
+                source=source if is_separable else "total",
+                adjustment_db=adjustment_db,
+                Ldn=float(ldn(*plain[0].pooled_db(min_coverage))),
+                LRdn=float(ldn(*rated[0].pooled_db(min_coverage))),
+                LRden=_lden_db(rated[1], min_coverage),
+                LRden_weekend=_lden_db(_with_weekends(rated[1]), min_coverage),
+                note="; ".join(notes) if source == "residual" else "",
+            )
         )
     together = {
         name: float(energy_sum([row[name] for row in rows])) for name in RATING_COLUMNS[2:-1]
     }
-    return [*rows, {"source": "total", "note": "", **together}] if is_separable else rows
+    return (
+        [*rows, RatingRow(source="total", adjustment_db=None, **together, note="")]
+        if is_separable
+        else rows
+    )
 
 
 def _lden_db(periods: Periods, min_coverage: float) -> float:
@@ -134,18 +138,20 @@ def _character(
 
 
 def annoyance_rows(
-    judge: Judge, ratings: list[dict[str, Any]], facade_db: float, expectation_db: float = 0
-) -> Iterator[dict[str, Any]]:
+    judge: Judge, ratings: list[RatingRow], facade_db: float, expectation_db: float = 0
+) -> Iterator[AnnoyanceRow]:
     """Percentages of people, and one relative risk, from free-field levels."""
 
     def row(
         effect: str, method: str, source: str, level_db: float, curve: Callable[[], float]
-    ) -> dict[str, Any]:
-        about = {"effect": effect, "method": method, "source": source, "level": level_db}
+    ) -> AnnoyanceRow:
         try:
-            return about | {"value": curve(), "note": ""}
+            value, note = curve(), ""
         except InputError as error:
-            return about | {"value": None, "note": "no level" if np.isnan(level_db) else str(error)}
+            value, note = None, "no level" if np.isnan(level_db) else str(error)
+        return AnnoyanceRow(
+            effect=effect, method=method, source=source, level=level_db, value=value, note=note
+        )
 
     total, annoyed = ratings[-1], "highly annoyed"
     for method, name in (("Schultz", "Ldn"), ("Schultz, combined rating level", "LRdn")):

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import tzinfo
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from aggregator.intake.tables.time_columns import TimeOptions
 from aggregator.intake.tables.timed import read_timed
 from aggregator.model.choices import RoadModel, Source
 from aggregator.model.histogram import Distribution
+from aggregator.model.rows.levels import PredictionRow
 from aggregator.results.indicators.retrieval import summaries_between
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
@@ -23,16 +23,7 @@ from noisecore.decibels import mean_level
 from noisecore.errors import InputError
 from noisecore.times import HOUR_MS, to_datetime
 
-COLUMNS = (
-    "start",
-    "flow",
-    "heavy_percent",
-    "model",
-    "indicator",
-    "predicted",
-    "measured",
-    "difference",
-)
+COLUMNS = PredictionRow.COLUMNS
 # The first that fits a column's name is what it holds.
 _WORDS = {
     "speed": r"speed|veloc|km h|kmh|^v$",
@@ -147,7 +138,7 @@ def beside_measurement(
     road: Road,
     zone: tzinfo,
     measuring: tuple[Store, Station] | None,
-) -> Iterator[dict[str, Any]]:
+) -> Iterator[PredictionRow]:
     """LAeq is compared with the residual where trains and aircraft can be taken out."""
     for traffic in counts:
         about = {"start": to_datetime(traffic.start_ms, zone), "model": str(model), **vars(traffic)}
@@ -158,12 +149,13 @@ def beside_measurement(
             predict_road(model, road, traffic) if is_usable else {"LAeq": np.nan}
         ).items():
             own_db = measured.get(name, np.nan)
-            yield about | {
-                "indicator": name,
-                "predicted": level_db,
-                "measured": own_db,
-                "difference": level_db - own_db,
-            }
+            yield PredictionRow(
+                **about,
+                indicator=name,
+                predicted=level_db,
+                measured=own_db,
+                difference=level_db - own_db,
+            )
 
 
 def _measured(store: Store, station: Station, traffic: Traffic) -> dict[str, float]:

@@ -7,24 +7,19 @@ import numpy as np
 
 from aggregator.model.choices import Source
 from aggregator.model.event import SEPARATED, SOURCES, EventFlag
+from aggregator.model.rows.events import CountRow
 from aggregator.results.events.listing import EventQuery
-from aggregator.results.indicators.levels import PERIODS, LevelsQuery, levels
+from aggregator.results.indicators.levels import LevelsQuery, levels
 from aggregator.store import events as stored
 from aggregator.store.database import Store
 from aggregator.store.stations import Station, site_calendar
 from noisecore.times import to_ms
 
 THRESHOLDS_DB = (60, 65, 70)
-COLUMNS = (
-    *("start", "end", "source", "count", *PERIODS),
-    *(f"N{level_db}" for level_db in THRESHOLDS_DB),
-    *("N60_night", "per_day", "coverage"),
-)
+COLUMNS = CountRow.COLUMNS
 
 
-def counts(
-    store: Store, station: Station, spans: LevelsQuery, query: EventQuery
-) -> list[dict[str, Any]]:
+def counts(store: Store, station: Station, spans: LevelsQuery, query: EventQuery) -> list[CountRow]:
     """A row for each span and source. An event counts once, where its peak lies.
 
     Nx counts a maximum strictly above x: LASmax or, where that is not logged, the loudest second.
@@ -49,10 +44,15 @@ def counts(
     for row, by_source in zip(measured, table.tolist(), strict=True):
         for source in query.sources or SEPARATED:
             numbers = dict(zip(names, by_source[SOURCES.index(source)], strict=True))
-            known = {} if not row["seconds"] else numbers
-            per_day = numbers["count"] * 86400 / row["seconds"] if row["seconds"] else None
-            common = {name: row[name] for name in ("start", "end", "coverage")}
+            known: dict[str, Any] = numbers if row.seconds else dict.fromkeys(names)
             result.append(
-                dict.fromkeys(COLUMNS) | common | known | {"source": source, "per_day": per_day}
+                CountRow(
+                    start=row.start,
+                    end=row.end,
+                    source=source,
+                    **known,
+                    per_day=numbers["count"] * 86400 / row.seconds if row.seconds else None,
+                    coverage=row.coverage,
+                )
             )
     return result

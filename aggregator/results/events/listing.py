@@ -20,6 +20,7 @@ from aggregator.model.event import (
     event_flag_names,
     event_id,
 )
+from aggregator.model.rows.events import EventRow
 from aggregator.store import blocks
 from aggregator.store import events as stored
 from aggregator.store.database import Store
@@ -31,10 +32,7 @@ from noisecore.times import LATEST_MS, to_datetime
 
 _LEVELS = ("LAE", "LAFmax", "LASmax", "LCpeak", "LAeq_max", "LAE_10dB", "LAE_source")
 _REMARKS = ("service", "delay_s", "callsign", "aircraft_type", "altitude_m", "slant_m")
-COLUMNS = (
-    *("id", "start", "end", "peak_time", "duration_s", *_LEVELS, "background", "residual"),
-    *("source", "confidence", "evidence", "flags", *_REMARKS),
-)
+COLUMNS = EventRow.COLUMNS
 
 
 @dataclass(frozen=True)
@@ -66,7 +64,7 @@ class EventQuery:
         return np.asarray(keep)
 
 
-def event_rows(store: Store, station: Station, query: EventQuery) -> Iterator[dict[str, Any]]:
+def event_rows(store: Store, station: Station, query: EventQuery) -> Iterator[EventRow]:
     for events, remarks in stored.chunks(store, station.key, *query.span_ms):
         for event in events[query.accepts(events)]:
             yield event_row(station, event, remarks.get(int(event["peak_ms"]), {}))
@@ -74,7 +72,7 @@ def event_rows(store: Store, station: Station, query: EventQuery) -> Iterator[di
 
 def first_rows(
     store: Store, station: Station, query: EventQuery, order: str, most: int
-) -> tuple[list[dict[str, Any]], int]:
+) -> tuple[list[EventRow], int]:
     """The `oldest`, `newest` or `loudest` so many, and how many there are in all."""
     kept, count = np.zeros(0, EVENT), 0
     known: Remarks = {}
@@ -93,21 +91,24 @@ def first_rows(
     ], count
 
 
-def event_row(station: Station, event: np.void, remark: dict[str, Any]) -> dict[str, Any]:
+def event_row(station: Station, event: np.void, remark: dict[str, Any]) -> EventRow:
     """`COLUMNS`, and the band levels."""
     times = {"start": "start_ms", "end": "end_ms", "peak_time": "peak_ms"}
     numbers = ("duration_s", *_LEVELS, "background", "residual", "confidence")
     spectrum_db = np.where(event["spectrum"] == MISSING, np.nan, event["spectrum"] / 10)
-    return {
-        "id": event_id(event["peak_ms"]),
+    more: dict[str, Any] = {
         **{name: to_datetime(event[field], station.zone) for name, field in times.items()},
         **{name: float(event[name]) for name in numbers},
-        "source": SOURCES[event["source"]],
-        "evidence": "; ".join(_evidence(event, remark)),
-        "flags": " ".join(event_flag_names(int(event["flags"]))),
         **{name: remark.get(name) for name in _REMARKS},
         **dict(zip(BAND_LEQ, spectrum_db.tolist(), strict=True)),
     }
+    return EventRow(
+        id=event_id(event["peak_ms"]),
+        source=SOURCES[event["source"]],
+        evidence="; ".join(_evidence(event, remark)),
+        flags=" ".join(event_flag_names(int(event["flags"]))),
+        **more,
+    )
 
 
 def profile(store: Store, station: Station, start_ms: int, end_ms: int) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Every figure of a station's report, as tables. They come from the same code as the commands'."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
@@ -13,22 +13,24 @@ from aggregator.formulas.uncertainty import Verdict
 from aggregator.model.calendar import By
 from aggregator.model.choices import Source
 from aggregator.model.limits import Basis, Limit
+from aggregator.model.rows.verdicts import VerdictRow
 from aggregator.model.schemes import REFERENCE, Scheme
 from aggregator.model.site import Site
 from aggregator.model.totals import PARTS
 from aggregator.results.assessment import assess as assessing
 from aggregator.results.assessment.compliance import Judge
 from aggregator.results.assessment.rating_levels import annoyance_rows, rating_levels
+from aggregator.results.assessment.tally import tally
 from aggregator.results.figures import evidence, patterns
 from aggregator.results.indicators import airport, rail
 from aggregator.results.indicators.levels import LevelsQuery, levels
 from aggregator.results.indicators.periods import Periods
-from aggregator.store import log
+from aggregator.results.records import mask_rows
 from aggregator.store.database import Store
 from aggregator.store.stations import Station, site_calendar
 from noisecore.decibels import mean_level, to_energy
 from noisecore.errors import InputError
-from noisecore.times import to_datetime, to_ms
+from noisecore.times import to_ms
 
 Row = dict[str, Any]
 #: A range is whole if this much of it was recorded and no month lacks an Lden. Our policy.
@@ -42,7 +44,7 @@ class Figures:
     first: date
     last: date
     span_ms: tuple[int, int]
-    tables: dict[str, list[Row]] = field(default_factory=dict)
+    tables: dict[str, Sequence[Row]] = field(default_factory=dict)
 
     @property
     def summary(self) -> Row:
@@ -79,12 +81,7 @@ def gather(store: Store, station: Station, first: date, last: date) -> Figures:
         raise InputError(
             f"{station.id} has no data from {first} to {last}; `status` shows what it has"
         )
-    tables["uncertainty"] = [
-        {"indicator": name, "level": own.level_db, "U": own.budget.expanded_db}
-        | vars(own.budget)
-        | {"coverage": float(own.coverage)}
-        for name, own in judge.long_term().items()
-    ]
+    tables["uncertainty"] = judge.uncertainties()
     figures.summary.update(_standing(figures))
     figures.summary.update(_last_year(store, figures))
     periods = judge.periods(site_calendar(station))
@@ -100,23 +97,15 @@ def gather(store: Store, station: Station, first: date, last: date) -> Figures:
     if reference_ms != span_ms:
         by_reference = Judge(store, station, *reference_ms, site.min_coverage)
     tables |= _verdicts(judge, by_reference, figures)
-    tables["rating"] = rating_levels(store, station, judge, span_ms, site.min_coverage)
-    tables["annoyance"] = list(annoyance_rows(judge, tables["rating"], site.facade_correction_db))
+    tables["rating"] = rated = rating_levels(store, station, judge, span_ms, site.min_coverage)
+    tables["annoyance"] = list(annoyance_rows(judge, rated, site.facade_correction_db))
     tables |= patterns.of_levels(store, station, span_ms)
     tables |= patterns.of_events(store, station, span_ms)
     tables["weather"] = list(patterns.weather_by_month(store, station, tables["months"]))
     tables |= evidence.of_character(store, station, assessed)
     tables |= _transport(store, figures)
     tables["calibration"] = _checks(store, figures)
-    tables["masks"] = [
-        {
-            "start": to_datetime(mask.start_ms, station.zone),
-            "end": to_datetime(mask.end_ms, station.zone),
-            "author": mask.author,
-            "reason": mask.reason,
-        }
-        for mask in log.standing(store, station.key, "mask", *span_ms)
-    ]
+    tables["masks"] = list(mask_rows(store, station, *span_ms))
     return figures
 
 
@@ -208,62 +197,53 @@ def _sources_by_month(months: Sequence[Row], periods: Periods) -> Iterator[Row]:
         }
 
 
-def worst(verdicts: Iterable[str]) -> str:
-    said = set(verdicts)
-    order = Verdict.EXCEEDS, Verdict.TOO_CLOSE, Verdict.COMPLIES
-    return str(next((verdict for verdict in order if verdict in said), Verdict.NO_DATA))
-
-
 def _verdicts(judge: Judge, by_reference: Judge, figures: Figures) -> dict[str, list[Row]]:
     site, summary = figures.station.site, figures.summary
     tables: dict[str, list[Row]] = {"verdicts": [], "weeks": []}
     for limit in site.applied_limits:
         if limit.basis is Basis.PERIOD and limit == assessing.period_limit(site):
             rows = [
-                row | {"indicator": row["period"], "level": row["compared"]}
+                VerdictRow(**row, indicator=row["period"], level=row["compared"])
                 for row in figures.tables["periods"]
                 if row["limit"] is not None
             ]
         else:
             rows = list((judge if limit.basis is Basis.LDEN else by_reference).verdicts(limit))
         if limit.basis is Basis.LDEN and not (summary["is_annual"] or summary["is_biennial"]):
-            rows = [row | {"verdict": str(Verdict.NO_DATA)} for row in rows]
+            for row in rows:
+                row["verdict"] = str(Verdict.NO_DATA)
         tables["verdicts"] += _tally(limit, rows)
         tables["weeks"] += rows if limit.basis is Basis.WEEK else []
     return tables
 
 
-def _tally(limit: Limit, rows: Sequence[Row]) -> Iterator[Row]:
-    """For each indicator, how many of its days, weeks or hours came out each way."""
-    for indicator in dict.fromkeys(row["indicator"] for row in rows):
-        own = [row for row in rows if row["indicator"] == indicator]
-        said = [row["verdict"] for row in own]
-        judged = [row["level"] for row in own if row["verdict"] != Verdict.NO_DATA]
+def _tally(limit: Limit, rows: Sequence[VerdictRow]) -> Iterator[Row]:
+    for own in tally(rows):
+        counts = own.complies, own.exceeds, own.too_close, own.not_enough_data
         yield {
             "limit_name": limit.name,
             "origin": limit.origin,
             "checked": limit.checked,
             "basis": str(limit.basis),
             "source": str(limit.source),
-            "indicator": indicator,
-            "limit": float(own[0]["limit"]),
-            "highest": max(judged, default=np.nan),
-            **{str(verdict): said.count(verdict) for verdict in Verdict},
-            "verdict": worst(said),
+            **{name: own[name] for name in ("indicator", "limit", "highest")},
+            **dict(zip(map(str, Verdict), counts, strict=True)),
+            "verdict": own.verdict,
         }
 
 
-def _transport(store: Store, figures: Figures) -> dict[str, list[Row]]:
+def _transport(store: Store, figures: Figures) -> dict[str, Sequence[Row]]:
     station, span_ms = figures.station, figures.reference_span_ms
     heard = {row["source"] for row in figures.tables["events"] if row["count"]}
-    minimum, found = station.site.min_coverage, {}
+    minimum = station.site.min_coverage
+    found: dict[str, Sequence[Row]] = {}
     if "train" in heard:
         found["rail"] = list(rail.rail_rows(store, station, *span_ms, minimum))
     if "aircraft" in heard:
         days = airport.airport_days(store, station, *span_ms, minimum)
-        found["airport_days"] = [day for day in days if day["date"] <= figures.last]
+        found["airport_days"] = kept = [day for day in days if day["date"] <= figures.last]
         years = range(figures.first.year, figures.last.year + 1)
-        found["airport"] = [airport.lva(found["airport_days"], year) for year in years]
+        found["airport"] = [airport.lva(kept, year) for year in years]
     return found
 
 

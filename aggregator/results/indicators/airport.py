@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
-from typing import Any
 
 import numpy as np
 
 from aggregator.model.calendar import Calendar
 from aggregator.model.choices import Source
 from aggregator.model.event import AIRCRAFT, EventFlag
+from aggregator.model.rows.events import AirportDayRow, AirportYearRow
 from aggregator.model.schemes import Scheme
 from aggregator.results.indicators.periods import periods_of
 from aggregator.store import events as stored
@@ -22,12 +22,8 @@ CALENDAR_DAY = Scheme("lva", (0, 6 * 60, 23 * 60), "DM 31/10/1997, annex A")
 DAY_S, NIGHT_S = 61200, 25200
 #: By month: October to January, February to May, June to September.
 _SEASON = {month: (month + 2) % 12 // 4 for month in range(1, 13)}
-#: A level `_at_least` is what it would be if nothing had flown in the time that is not valid.
-DAY_COLUMNS = (
-    *("date", "LVAd", "LVAn", "LVAj", "LVAj_at_least"),
-    *("movements", "night_movements", "coverage"),
-)
-YEAR_COLUMNS = ("year", "LVA", "LVA_at_least", "weeks", "movements", "coverage", "note")
+DAY_COLUMNS = AirportDayRow.COLUMNS
+YEAR_COLUMNS = AirportYearRow.COLUMNS
 
 
 def lvaj(
@@ -47,7 +43,7 @@ def lvaj(
 
 def airport_days(
     store: Store, station: Station, start_ms: int, end_ms: int, min_coverage: float
-) -> Iterator[dict[str, Any]]:
+) -> Iterator[AirportDayRow]:
     """A day counts if its day and its night each reach the minimum coverage."""
     calendar = Calendar(station.zone, CALENDAR_DAY)
     for day in calendar.days(start_ms, end_ms):
@@ -67,25 +63,26 @@ def airport_days(
         coverages = (valid_ms / length_ms).tolist()
         counts = min(coverages) > 0 and min(coverages) >= min_coverage - 1e-9
         levels_db = (*lvaj(*heard, coverages), lvaj(*heard)[2]) if counts else [np.nan] * 4
-        yield {
-            "date": day,
+        row = AirportDayRow(
+            date=day,
             **dict(zip(DAY_COLUMNS[1:5], levels_db, strict=True)),
-            "movements": len(flights),
-            "night_movements": int((~by_day).sum()),
-            "coverage": float(valid_ms.sum() / length_ms.sum()),
-            "counts": counts,
-        }
+            movements=len(flights),
+            night_movements=int((~by_day).sum()),
+            coverage=float(valid_ms.sum() / length_ms.sum()),
+        )
+        row["counts"] = counts
+        yield row
 
 
-def lva(days: Sequence[dict[str, Any]], year: int) -> dict[str, Any]:
+def lva(days: Sequence[AirportDayRow], year: int) -> AirportYearRow:
     """From the busiest run of seven measured days in each of the year's three seasons.
 
     The decree means the airport's busiest weeks. These are the busiest that the station heard.
     """
-    usable: dict[date, dict[str, Any]] = {
+    usable: dict[date, AirportDayRow] = {
         row["date"]: row for row in days if row["counts"] and row["date"].year == year
     }
-    weeks: dict[int, list[dict[str, Any]]] = {}
+    weeks: dict[int, list[AirportDayRow]] = {}
     for first in sorted(usable):
         run = [first + timedelta(days=offset) for offset in range(7)]
         season = _SEASON[first.month]
@@ -98,18 +95,16 @@ def lva(days: Sequence[dict[str, Any]], year: int) -> dict[str, Any]:
         energy = np.nan_to_num(to_energy([row[name] for row in chosen]))
         return float(to_level(energy.mean())) if len(weeks) == 3 else np.nan
 
-    return {
-        "year": year,
-        "LVA": mean_db("LVAj"),
-        "LVA_at_least": mean_db("LVAj_at_least"),
-        "coverage": float(np.mean([row["coverage"] for row in chosen])) if chosen else 0.0,
-        "weeks": " ".join(sorted(str(week[0]["date"]) for week in weeks.values())),
-        "movements": _movements(chosen),
-        "note": ""
-        if len(weeks) == 3
-        else f"{len(weeks)} of the 3 seasons have a whole measured week",
-    }
+    return AirportYearRow(
+        year=year,
+        LVA=mean_db("LVAj"),
+        LVA_at_least=mean_db("LVAj_at_least"),
+        coverage=float(np.mean([row["coverage"] for row in chosen])) if chosen else 0.0,
+        weeks=" ".join(sorted(str(week[0]["date"]) for week in weeks.values())),
+        movements=_movements(chosen),
+        note="" if len(weeks) == 3 else f"{len(weeks)} of the 3 seasons have a whole measured week",
+    )
 
 
-def _movements(days: Sequence[dict[str, Any]]) -> int:
+def _movements(days: Sequence[AirportDayRow]) -> int:
     return sum(row["movements"] for row in days)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from aggregator.formulas import traffic_indices
 from aggregator.formulas.long_term import cnel, ldn
 from aggregator.model.calendar import By, Calendar
 from aggregator.model.histogram import BIN_DB, Distribution, histogram
+from aggregator.model.rows.levels import IndicesRow
 from aggregator.model.schemes import CNEL, DAY_NIGHT
 from aggregator.model.seconds import joined
 from aggregator.results.indicators.levels import LevelsQuery, levels
@@ -20,13 +20,10 @@ from aggregator.store.stations import Station, site_calendar
 from noisecore.errors import InputError
 from noisecore.times import DAY_MS, to_datetime, to_ms
 
-COLUMNS = (
-    *("start", "end", "LAeq", "Ldn", "CNEL", "L10", "L90", "climate", "TNI", "deviation", "LNP"),
-    *("L10_18h", "IR", "percentile_basis", "coverage", "note"),
-)
+COLUMNS = IndicesRow.COLUMNS
 
 
-def indices(store: Store, station: Station, query: LevelsQuery) -> Iterator[dict[str, Any]]:
+def indices(store: Store, station: Station, query: LevelsQuery) -> Iterator[IndicesRow]:
     """Ldn and CNEL are of the same dates as the row, with days from 07:00 as they define them."""
     if query.by.part_of_hour_ms:
         raise InputError(
@@ -47,20 +44,21 @@ def indices(store: Store, station: Station, query: LevelsQuery) -> Iterator[dict
             "too few hours for the 18-hour L10": not has_its_hours,
             "percentiles are of the logged LAeq": "LAeq" in (row["percentile_basis"] or ""),
         }
-        yield row | {
-            "Ldn": float(
+        yield IndicesRow(
+            **{name: value for name, value in row.items() if name != "note"},
+            Ldn=float(
                 ldn(*_parts_db(store, station, Calendar(station.zone, DAY_NIGHT), span_ms, minimum))
             ),
-            "CNEL": float(
+            CNEL=float(
                 cnel(*_parts_db(store, station, Calendar(station.zone, CNEL), span_ms, minimum))
             ),
-            "climate": traffic_indices.noise_climate(row["L10"], row["L90"]),
-            "TNI": traffic_indices.traffic_noise_index(row["L10"], row["L90"]),
-            "LNP": traffic_indices.noise_pollution_level(row["LAeq"], row["deviation"]),
-            "L10_18h": float(np.mean(l10_db)) if has_its_hours else np.nan,
-            "IR": ratio,
-            "note": "; ".join(text for text, holds in notes.items() if holds),
-        }
+            climate=traffic_indices.noise_climate(row["L10"], row["L90"]),
+            TNI=traffic_indices.traffic_noise_index(row["L10"], row["L90"]),
+            LNP=traffic_indices.noise_pollution_level(row["LAeq"], row["deviation"]),
+            L10_18h=float(np.mean(l10_db)) if has_its_hours else np.nan,
+            IR=ratio,
+            note="; ".join(text for text, holds in notes.items() if holds),
+        )
 
 
 def _parts_db(

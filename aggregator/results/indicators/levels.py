@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from aggregator.model.calendar import By, Calendar
 from aggregator.model.choices import Source
 from aggregator.model.histogram import Distribution, histogram
 from aggregator.model.reasons import REASONS
+from aggregator.model.rows.levels import PERCENTS, PERIODS, LevelsRow
 from aggregator.model.schemes import Scheme
 from aggregator.model.totals import Summaries, accumulate, blank_totals
 from aggregator.results.indicators.retrieval import refuse_longer_records, summaries_between
@@ -24,15 +24,7 @@ from noisecore.decibels import mean_level
 from noisecore.flags import Flag, flag_names
 from noisecore.times import DAY_MS, HOUR_MS, LATEST_MS, to_datetime
 
-PERIODS = ("day", "evening", "night")
-PERCENTS = (1, 5, 10, 50, 90, 95, 99)
-COLUMNS = (
-    *("start", "end", "LAeq", "Lday", "Levening", "Lnight", "Lden", "LAFmax", "LAFmin"),
-    *(f"L{percent}" for percent in PERCENTS),
-    *("percentile_basis", "seconds", "coverage"),
-    *(f"coverage_{period}" for period in PERIODS),
-    *("overload_s", "excluded_s", "weather", "facade_correction_db", "flags", "note"),
-)
+COLUMNS = LevelsRow.COLUMNS
 
 # Rollups are read this many days at a time, so that memory does not grow with the range.
 _DAYS_AT_ONCE = 32
@@ -72,7 +64,7 @@ def row_edges(calendar: Calendar, query: LevelsQuery, bounds_ms: tuple[int, int]
     return np.clip(edges_ms, query.start_ms or -DAY_MS * 400, query.end_ms or 2 * LATEST_MS)
 
 
-def levels(store: Store, station: Station, query: LevelsQuery) -> list[dict[str, Any]]:
+def levels(store: Store, station: Station, query: LevelsQuery) -> list[LevelsRow]:
     """One row of `COLUMNS` for each span, with NaN for what is not available.
 
     It reads rollups as they stand: call `derive.refresh` first.
@@ -107,13 +99,14 @@ def _of_source(summaries: Summaries, source: Source) -> Summaries:
     return Summaries(totals, [histogram(np.zeros(0), np.zeros(0))] * len(totals))
 
 
-def _as_source(row: dict[str, Any]) -> dict[str, Any]:
+def _as_source(row: LevelsRow) -> LevelsRow:
     notes = [note for note in row["note"].split("; ") if note and "LAFmax" not in note]
     if not row["seconds"]:
         notes = ["no valid records of 2 s or less, which finding events needs"]
     elif np.isnan(row["LAeq"]):
         notes.insert(0, "no events of this source")
-    return row | {"note": "; ".join(notes)}
+    row["note"] = "; ".join(notes)
+    return row
 
 
 class _Table:
@@ -163,7 +156,7 @@ class _Table:
                 self._open_row, self._open_distribution = row, Distribution()
             self._open_distribution.add(part)
 
-    def rows(self, facade_db: float) -> Iterator[dict[str, Any]]:
+    def rows(self, facade_db: float) -> Iterator[LevelsRow]:
         self._close_row()
         totals = self._totals
         parts_db = mean_level(self._exposure, self._counted_ms)
@@ -198,16 +191,16 @@ class _Table:
         }
         times = [to_datetime(edge, self._calendar.zone) for edge in self._edges_ms.tolist()]
         for row, values in enumerate(np.column_stack(list(numbers.values())).tolist()):
-            yield {
-                "start": times[row],
-                "end": times[row + 1],
+            yield LevelsRow(
+                start=times[row],
+                end=times[row + 1],
                 **dict(zip(numbers, values, strict=True)),
-                "facade_correction_db": facade_db,
-                "weather": weather_status(totals[row]),
-                "percentile_basis": _basis(totals[row]),
-                "flags": " ".join(flag_names(int(totals["flags"][row]) & ~int(Flag.INCOMPLETE))),
-                "note": self._note(row, lengths_ms[row] > 0),
-            }
+                facade_correction_db=facade_db,
+                weather=weather_status(totals[row]),
+                percentile_basis=_basis(totals[row]),
+                flags=" ".join(flag_names(int(totals["flags"][row]) & ~int(Flag.INCOMPLETE))),
+                note=self._note(row, lengths_ms[row] > 0),
+            )
 
     def _locate(self, instants_ms: Ints) -> tuple[Ints, Ints]:
         return (

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from aggregator.model.calendar import Calendar
 from aggregator.model.event import TRAIN, EventFlag, Events
+from aggregator.model.rows.events import RailRow
 from aggregator.model.schemes import REFERENCE, REFERENCE_PERIODS
 from aggregator.results.indicators.retrieval import summaries_between
 from aggregator.store import events as stored
@@ -21,7 +21,7 @@ from noisecore.times import to_datetime
 #: The decree's constants: 10 lg of the day's 57,600 s and of the night's 28,800 s.
 K_DB = {"day": 47.6, "night": 44.6}
 ABOVE_RESIDUAL_DB = 10.0
-COLUMNS = ("start", "period", "LAeq_TR", "passages", "invalidated", "coverage", "valid", "note")
+COLUMNS = RailRow.COLUMNS
 _DISTURBED = EventFlag.WIND | EventFlag.GAP | EventFlag.OVERLOAD | EventFlag.EXCLUDED
 
 
@@ -53,7 +53,7 @@ def of_trains(events: Events, period: str) -> RailLevel:
 
 def rail_rows(
     store: Store, station: Station, start_ms: int, end_ms: int, min_coverage: float
-) -> Iterator[dict[str, Any]]:
+) -> Iterator[RailRow]:
     edges_ms = Calendar(station.zone, REFERENCE).period_edges(start_ms, end_ms).tolist()
     for index, (first_ms, last_ms) in enumerate(pairwise(edges_ms)):
         if last_ms <= start_ms or first_ms >= end_ms:
@@ -68,15 +68,15 @@ def rail_rows(
             f"over {allowed:.0%} of the passages invalidated": not result.is_valid(allowed),
         }
         notes = [text for text, holds in problems.items() if holds]
-        yield {
-            "start": to_datetime(first_ms, station.zone),
-            "period": period,
-            "LAeq_TR": result.level_db if coverage >= min_coverage else np.nan,
-            "passages": result.passages,
-            "invalidated": result.invalidated,
-            "coverage": float(coverage),
-            "valid": not notes,
-            "note": "; ".join(
+        yield RailRow(
+            start=to_datetime(first_ms, station.zone),
+            period=period,
+            LAeq_TR=result.level_db if coverage >= min_coverage else np.nan,
+            passages=result.passages,
+            invalidated=result.invalidated,
+            coverage=float(coverage),
+            valid=not notes,
+            note="; ".join(
                 notes or ["a lower bound: passages in the gaps are missing"] * int(coverage < 0.995)
             ),
-        }
+        )

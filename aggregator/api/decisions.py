@@ -1,0 +1,152 @@
+"""What an operator decides about a station. Each decision is logged, and can be taken back."""
+
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from aggregator.api.access import When, as_text
+from aggregator.api.selection import Selection, names, within
+from aggregator.api.table import Table
+from aggregator.deriving.validity import masks
+from aggregator.model.rows.events import LessonRow
+from aggregator.model.rows.upkeep import MaskRow
+from aggregator.store import blocks, checks, log, stations
+from aggregator.store.database import Store
+from aggregator.store.log import Signature
+from aggregator.store.stations import site_calendar
+from noisecore.times import parse_instant, to_datetime
+from noisecore.user import user_name
+
+
+def signature(author: str | None, reason: str) -> Signature:
+    return Signature(author or user_name(), reason, time.time_ns() // 1_000_000)
+
+
+class OneStation(Selection):
+    @property
+    def id(self) -> str:
+        return self._chosen[0].id
+
+    @contextmanager
+    def _changing(self, *, adopting: bool = False) -> Iterator[tuple[Store, stations.Station]]:
+        """With `adopting`, the configuration is stored. On leaving, the results are up to date."""
+        access, [station] = self._access, self._chosen
+        station = access.adopt_settings(station) if adopting else access.configured(station)
+        yield access.store, station
+        if not access.store.in_transaction:
+            access.settle(station)
+
+
+class Decisions(OneStation):
+    """`author` is the user of the machine unless it is given."""
+
+    @contextmanager
+    def together(self) -> Iterator[None]:
+        """The decisions made within it are all stored, or none."""
+        with self._changing() as (store, _), store.writing():
+            yield
+
+    def mask(self, first: When, last: When, reason: str, *, author: str | None = None) -> MaskRow:
+        """Exclude an interval from the results. Nothing is deleted."""
+        signed = signature(author, reason)
+        with self._changing() as (store, station):
+            span_ms = site_calendar(station).parse_span(as_text(first) or "", as_text(last) or "")
+            number = masks.mask(store, station, *span_ms, signed)
+            if not blocks.holds(store, station.key, *span_ms):
+                self._access.reporter.warn("the station has no records in that time yet")
+        start, end = (to_datetime(instant_ms, station.zone) for instant_ms in span_ms)
+        row = MaskRow(id=number, start=start, end=end, reason=reason, author=signed.author)
+        row.update(station=station.id, cautions="")
+        return row
+
+    def unmask(self, mask_id: int, *, reason: str = "", author: str | None = None) -> None:
+        with self._changing() as (store, station):
+            masks.unmask(store, station, mask_id, signature(author, reason))
+
+    def label(
+        self,
+        events: str | Iterable[str],
+        source: str,
+        *,
+        high_energy: bool = False,
+        reason: str = "",
+        author: str | None = None,
+    ) -> None:
+        """Say what these events were. A label always wins; the source `none` takes it back."""
+        from aggregator.deriving.events.labels import label
+
+        with self._changing() as (store, station):
+            self._access.refresh(station)
+            with store.writing():
+                for identity in names(events):
+                    signed = signature(author, reason)
+                    label(store, station, identity, source.lower(), signed, high_energy=high_energy)
+
+    def record_check(
+        self,
+        at: When,
+        measured_db: float,
+        *,
+        reference_db: float = 94.0,
+        adjusted: bool = False,
+        calibrator: str = "",
+        author: str | None = None,
+    ) -> None:
+        """Add a calibrator check. With `adjusted`, the meter was then set to read true."""
+        from aggregator.intake.ingest import store_note
+        from noisecore.notes import Calibration
+
+        within(measured_db, 50, 150, "measured_db")
+        within(reference_db, 50, 150, "reference_db")
+        signed = signature(author, "")
+        with self._changing() as (store, station), store.writing():
+            time_ms = parse_instant(as_text(at) or "", station.zone, "--at")
+            note = Calibration(
+                start_ms=time_ms,
+                end_ms=time_ms,
+                author=signed.author,
+                reference_db=reference_db,
+                measured_db=measured_db,
+                adjusted=adjusted,
+                calibrator=calibrator[:200],
+            )
+            store_note(store, station, note, signed.time_ms)
+
+    def undo_check(self, check_id: int, *, reason: str = "", author: str | None = None) -> None:
+        with self._changing() as (store, station), store.writing():
+            before = checks.cycles(store, station)
+            log.retract(store, station.key, "calibration", check_id, signature(author, reason))
+            checks.mark_changed_cycles(store, station, before)
+
+    def withdraw(self, import_id: int, *, reason: str = "", author: str | None = None) -> int:
+        """Delete the records of a mistaken import, and say how many they were."""
+        from aggregator.intake.importers.withdrawal import withdraw
+
+        with self._changing(adopting=True) as (store, station):
+            return withdraw(store, station, import_id, signature(author, reason))
+
+    def learn(self, *, author: str | None = None, now_ms: int | None = None) -> Table[LessonRow]:
+        """Fit the site's own model to its labels and matches, and adopt it if it does better."""
+        from aggregator.deriving.learning import learn
+
+        signed = signature(author, "")
+        with self._changing(adopting=True) as (store, station):
+            self._access.refresh(station)
+            lesson = learn(store, station, signed.author, now_ms or signed.time_ms)
+        row = LessonRow(
+            adopted=lesson.adopted,
+            f1_before=lesson.f1_before,
+            f1_after=lesson.f1_after,
+            days=lesson.days,
+            **lesson.examples,
+            verdict=lesson.verdict,
+        )
+        return self._ask(LessonRow, lambda *_: [row], is_measured=False).collect()
+
+    def forget(self, *, author: str | None = None) -> None:
+        """Stop using the site's own model."""
+        from aggregator.deriving.learning import forget
+
+        signed = signature(author, "")
+        with self._changing(adopting=True) as (store, station):
+            forget(store, station, signed.author, signed.time_ms)
