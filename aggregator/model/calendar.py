@@ -18,7 +18,7 @@ _DAY = timedelta(days=1)
 _DAYS_AGO = {"today": 0, "yesterday": 1}
 _DATE = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)")
 _MONTH_OR_YEAR = re.compile(r"(\d{4})(?:-(\d\d?))?")
-_DAY_FORMS = "a day (2025-06-01, today, yesterday), a month (2025-06) or a year (2025)"
+_DAY_FORMS = "a day (YYYY-MM-DD, today, yesterday), a month (2025-06) or a year (2025)"
 
 
 class By(StrEnum):

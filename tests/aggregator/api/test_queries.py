@@ -1,3 +1,4 @@
+import os
 import re
 import subprocess
 import sys
@@ -162,8 +163,11 @@ def test_a_command_that_changes_one_station_refuses_two(network, folder, command
     assert not len(network.stations().log())
 
 
-def test_comply_begins_with_a_summary_of_each_limit(folder):
-    lines = cli.succeed("comply", "--data", folder, "--station", "north-?").stdout.splitlines()
+def test_comply_begins_with_a_summary_of_each_limit(folder, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "160")
+    lines = cli.succeed(
+        "comply", "--data", folder, "--station", "north-?", env=os.environ
+    ).stdout.splitlines()
     assert lines[0].split()[:3] == ["station", "limit_name", "indicator"]
     assert lines[2].split() == [
         "north-1",
