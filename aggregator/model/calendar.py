@@ -56,6 +56,16 @@ class Calendar:
         first, last = self.day_of(start_ms), self.day_of(end_ms - 1)
         return [first + offset * _DAY for offset in range((last - first).days + 1)]
 
+    def same_days(self, other: "Calendar", start_ms: int, end_ms: int) -> tuple[int, int]:
+        """A range of `other`'s days as the same dates here. An end within a day stays as it is."""
+
+        def moved(instant_ms: int) -> int:
+            day = other.day_of(instant_ms)
+            return self.day_start(day) if instant_ms == other.day_start(day) else instant_ms
+
+        first_ms, last_ms = moved(start_ms), moved(end_ms)
+        return (first_ms, last_ms) if last_ms - first_ms >= 12 * HOUR_MS else (start_ms, end_ms)
+
     def period_edges(self, start_ms: int, end_ms: int) -> Ints:
         """Every period of the days that the range reaches into, at its true length."""
         days = self.days(start_ms, end_ms)
