@@ -145,7 +145,7 @@ TASKS = {
         _entry(
             "report",
             "report",
-            "Write the report of a year or any run of days.",
+            "Write the report of a year, a month or any run of days.",
             f"{_AT} --year 2025 --out 2025.pdf",
         ),
     ),

@@ -34,7 +34,8 @@ _EXTRAS = {"onnxruntime": "tagger"} | dict.fromkeys(
 )
 
 
-def build_app() -> typer.Typer:
+def build_app(wanted: str | None = None) -> typer.Typer:
+    """Each command is loaded when it is needed, so `wanted` makes no difference."""
     app = typer.Typer(
         cls=Commands,
         no_args_is_help=True,

@@ -7,7 +7,7 @@ from aggregator.formulas.uncertainty import Verdict
 from aggregator.model.calendar import Calendar
 from aggregator.model.rows.verdicts import PeriodRow
 from aggregator.model.schemes import REFERENCE
-from aggregator.store import blocks, progress
+from aggregator.store import blocks, progress, provenance
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.times import HOUR_MS, to_datetime, to_ms
@@ -32,7 +32,7 @@ def close_periods(store: Store, station: Station, now_ms: int) -> Iterator[Perio
     from_ms = progress.get(store, key, ended_ms[-2])
     if from_ms >= ended_ms[-1] or not blocks.span(store, station.key):
         return
-    if derive.is_remaking(store, station):
+    if provenance.is_outdated(store, station.key):
         return
     # Or a station with a gap would be derived and assessed in vain, every minute of the wait.
     is_waiting = from_ms == ended_ms[-2] and now_ms < ended_ms[-1] + WAIT_MS

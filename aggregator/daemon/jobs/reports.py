@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from aggregator.model.config import AggregatorTable
-from aggregator.store import blocks, shelf
+from aggregator.store import blocks, provenance, shelf
 from aggregator.store.database import Store
 from aggregator.store.stations import Station, site_calendar
 from noisecore.times import DAY_MS, HOUR_MS
@@ -19,7 +19,7 @@ def write_due_reports(
     store: Store, station: Station, settings: AggregatorTable, now_ms: int
 ) -> None:
     """A report is due as long as its file is absent, and is never written over."""
-    if derive.is_remaking(store, station):
+    if provenance.is_outdated(store, station.key):
         return
     for out, language, first, last in _unwritten(
         store, station, settings, now_ms - settings.report_wait_h * HOUR_MS
