@@ -8,7 +8,7 @@ from aggregator.deriving import derive
 from aggregator.results.assessment.tally import worst
 from aggregator.results.figures.gathering import WHOLE_FROM, Figures, Row, gather
 from aggregator.results.figures.patterns import CLASS_DB
-from aggregator.results.trace.fingerprint import fingerprint
+from aggregator.results.trace.reports import trace_of
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 
@@ -19,11 +19,8 @@ def figures_of(
     store: Store, stations: Sequence[Station], first: date, last: date
 ) -> tuple[list[Figures], dict[str, Any]]:
     """Of the days from `first` to `last`, all from one view of the store."""
-    from importlib.metadata import version
-
     for station in stations:
         derive.refresh(store, station)
     with store.reading():
         every = [gather(store, station, first, last) for station in stations]
-        marks = [fingerprint(store, own.station, *own.read_span_ms) for own in every]
-    return every, {"software": version("noisewatch"), "stations": marks}
+        return every, trace_of(store, every)

@@ -71,6 +71,11 @@ def read(
     ]
 
 
+def kinds_of(store: Store, station: int) -> set[str]:
+    sql = "SELECT DISTINCT kind FROM log WHERE station = ?"
+    return {kind for (kind,) in store.db.execute(sql, (station,))}
+
+
 def standing(
     store: Store, station: int, kind: str, start_ms: int = 0, end_ms: int = LATEST_MS
 ) -> list[LogEntry]:

@@ -11,6 +11,7 @@ from noisewatch.cli.output import say, warn
 
 if TYPE_CHECKING:
     from aggregator.model.config import AggregatorConfig
+    from aggregator.results.trace.checking import ReportCheck, StationCheck
     from aggregator.results.trace.verifying import Outcome
     from aggregator.store.database import Store
     from aggregator.store.stations import Station
@@ -92,30 +93,39 @@ def _verify_stations(
 def _verify_report(
     store: "Store", settings: "AggregatorConfig", report: Path, only: str | None
 ) -> bool:
-    from importlib.metadata import version
+    from aggregator.results.trace.checking import verify_report
+    from noisewatch.cli.progress import progress_line
 
-    from aggregator.results.trace.reports import changes, read_trace
-    from aggregator.store import stations
-    from noisecore.errors import FormatError
+    with progress_line(f"Verifying {report.name}") as progress:
+        check = verify_report(store, report, settings, only, progress)
+    for own in check.stations:
+        _print_outcome(own.station, own.outcome)
+        for change in own.inputs_changed:
+            print(f"{own.station}: {change}")
+        if own.holds:
+            _print_figures(check, own)
+    print(
+        f"{report} {'still holds: its inputs are unchanged' if check.holds else 'no longer holds'}."
+    )
+    return check.holds
 
-    trace = read_trace(report)
-    if not (chosen := [each for each in trace.stations if only in (None, each.station)]):
-        raise InputError(f"{report} says nothing of {only}; leave out --station")
-    if trace.software != version("noisewatch"):
-        warn(f"the report was made by version {trace.software!r}, whose methods may differ")
-    holds = True
-    for then in chosen:
-        station = stations.get(store, then.station)
-        outcome = _verify_range(store, station, then.start_ms, then.end_ms)
-        try:
-            changed = changes(store, station.at(settings.site_of(station.id)), then)
-        except FormatError as error:
-            changed = [str(error)]
-        for change in changed:
-            print(f"{station.id}: {change}")
-        holds = holds and not changed and not outcome.problems
-    print(f"{report} {'still holds' if holds else 'no longer holds'}.")
-    return holds
+
+def _print_figures(check: "ReportCheck", own: "StationCheck") -> None:
+    kind = "other" if check.has_other_rules else "today's"
+    origin = f"version {check.software}, which derived its results by {kind} rules"
+    if own.figures_differing is None:
+        print(
+            f"{own.station}: today's figures may differ; the report carries none to compare, and"
+            f" is from {origin}."
+        )
+    elif own.figures_differing:
+        print(f"{own.station}: today's rules would give other figures:")
+        for each in own.figures_differing:
+            then, now = ("none" if value is None else value for value in (each.then, each.now))
+            print(f"  {each.figure} is {then} in the report, and {now} today")
+    else:
+        others = f" Others may differ: it is from {origin}." if check.has_other_rules else ""
+        print(f"{own.station}: today's rules give the same headline figures.{others}")
 
 
 def _verify_range(store: "Store", station: "Station", start_ms: int, end_ms: int) -> "Outcome":
@@ -124,15 +134,21 @@ def _verify_range(store: "Store", station: "Station", start_ms: int, end_ms: int
 
     with progress_line(f"Verifying {station.id}") as progress:
         outcome = verifying.verify(store, station, start_ms, end_ms, progress)
+    _print_outcome(station.id, outcome)
+    return outcome
+
+
+def _print_outcome(station_id: str, outcome: "Outcome") -> None:
     for problem in outcome.problems:
-        print(f"{station.id}: {problem}")
+        print(f"{station_id}: {problem}")
     if outcome.problems:
         say("Altered or missing records need a backup; for results alone, `rebuild` is enough.")
+    elif outcome.waiting and not outcome.compared:
+        print(f"{station_id}: the records are intact; days checked: {outcome.days}.")
     else:
-        print(f"{station.id}: records and results agree; days checked: {outcome.days}.")
+        print(f"{station_id}: records and results agree; days checked: {outcome.days}.")
     if outcome.waiting:
         warn(f"{outcome.waiting} quarters of an hour are yet to be derived, and were not compared")
-    return outcome
 
 
 def transfer(

@@ -1,43 +1,51 @@
 """Digests of everything on which a station's results over a range rest."""
 
 import hashlib
-import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from aggregator.results.trace.decisions import Decisions
+from aggregator.results.trace.settings import SHORT, defaults_of, digest_of, written
 from aggregator.store import blocks, seals
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS, slots_within
 from aggregator.store.stations import Station
 from noisecore.times import to_datetime, to_ms
 
-_SHORT = 12
 
+def fingerprint(
+    store: Store,
+    station: Station,
+    start_ms: int,
+    end_ms: int,
+    site: Mapping[str, Any] | None = None,
+) -> dict[str, Any]:
+    """Each of `days` is "records:decisions"; `site` has a short digest of each setting.
 
-def fingerprint(store: Store, station: Station, start_ms: int, end_ms: int) -> dict[str, Any]:
-    """Each of `days` is "records:decisions"; `site` has a short digest of each setting."""
+    The argument `site` is the settings as an earlier release wrote them.
+    """
     records, decided = {}, {}
     with store.reading():
         decisions = Decisions(store, station)
         for day, first_ms, last_ms in local_days(station.zone, start_ms, end_ms):
             records[str(day)] = _records(store, station, first_ms, last_ms, first_ms == start_ms)
-            decided[str(day)] = _digest(decisions.within(first_ms, last_ms))
-    site = station.site.model_dump(mode="json") | {"timezone": station.zone.key}
+            decided[str(day)] = digest_of(decisions.within(first_ms, last_ms))
+    site = site or written(station)
     whole = {
         "station": station.id,
         "start_ms": int(start_ms),
         "end_ms": int(end_ms),
-        "records": _digest(records),
-        "decisions": _digest(decided),
-        "settings": _digest(site),
+        "records": digest_of(records),
+        "decisions": digest_of(decided),
+        "settings": digest_of(site),
     }
     return whole | {
-        "digest": _digest(whole),
-        "site": {name: _digest(value)[:_SHORT] for name, value in site.items()},
-        "days": {day: f"{records[day][:_SHORT]}:{decided[day][:_SHORT]}" for day in records},
+        "digest": digest_of(whole),
+        "site": {name: digest_of(value)[:SHORT] for name, value in site.items()},
+        "defaults": defaults_of(type(station.site)),
+        "days": {day: f"{records[day][:SHORT]}:{decided[day][:SHORT]}" for day in records},
     }
 
 
@@ -65,7 +73,3 @@ def _records(store: Store, station: Station, start_ms: int, end_ms: int, is_firs
     if is_first and len(earlier := blocks.read(store, station.key, start_ms, start_ms)):
         digests[slots.start - 1] = seals.digest_of(earlier)
     return hashlib.sha256(b"".join(digests[slot] for slot in sorted(digests))).hexdigest()
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()

@@ -21,6 +21,8 @@ class Outcome:
     #: Slots whose results were not compared, since they are yet to be derived.
     waiting: int = 0
     problems: list[str] = field(default_factory=list)
+    #: Slots whose results were.
+    compared: int = 0
 
 
 def integrity_problems(store: Store) -> list[str]:
@@ -58,6 +60,7 @@ def verify(
                 found = [(slots.start, "not recomputed, for damaged records on an adjoining day")]
         outcome.days += 1
         outcome.waiting += len(waiting & known)
+        outcome.compared += len(known.intersection(slots) - waiting)
         by_problem = defaultdict(list)
         for slot, problem in found:
             by_problem[problem].append(slot)
