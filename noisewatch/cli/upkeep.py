@@ -111,20 +111,21 @@ def _verify_report(
 
 
 def _print_figures(check: "ReportCheck", own: "StationCheck") -> None:
-    kind = "other" if check.has_other_rules else "today's"
-    origin = f"version {check.software}, which derived its results by {kind} rules"
+    origin = f"version {check.software} derived its results by other rules"
     if own.figures_differing is None:
-        print(
-            f"{own.station}: today's figures may differ; the report carries none to compare, and"
-            f" is from {origin}."
+        outlook = (
+            f"Today's may differ: {origin}."
+            if check.has_other_rules
+            else "Its results were derived by today's rules, but may have been judged otherwise."
         )
+        print(f"{own.station}: the report carries no figures to compare. {outlook}")
     elif own.figures_differing:
         print(f"{own.station}: today's rules would give other figures:")
         for each in own.figures_differing:
             then, now = ("none" if value is None else value for value in (each.then, each.now))
             print(f"  {each.figure} is {then} in the report, and {now} today")
     else:
-        others = f" Others may differ: it is from {origin}." if check.has_other_rules else ""
+        others = f" Others may differ: {origin}." if check.has_other_rules else ""
         print(f"{own.station}: today's rules give the same headline figures.{others}")
 
 

@@ -107,3 +107,9 @@ def test_a_newer_version_is_refused(path):
     run(path, ADD_ONE)
     with pytest.raises(InputError, match=r"file version 2, .* up to 1; upgrade noisewatch"):
         run(path)
+
+
+def test_a_file_that_cannot_be_written_is_refused_with_a_remedy(path):
+    db = sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True, isolation_level=None)
+    with closing(db), pytest.raises(MigrationError, match="a copy that can be written"):
+        migrate(db, path, "file", [ADD_ONE])

@@ -141,7 +141,7 @@ def test_a_report_holds_until_an_input_changes(made, data, ending):
     check = "verify", "--data", data, "--report", made / f"report.{ending}"
     said = cli.succeed(*check, "--config", made / "aggregator.toml").stdout
     assert "still holds" in said
-    assert ("none to compare" in said) == (ending == "pdf")
+    assert ("no figures to compare" in said) == (ending == "pdf")
     with Store(data) as store:
         store.db.execute("UPDATE weather SET wind_m_s = 2 WHERE wind_m_s > 5")
     result = cli.run(*check)

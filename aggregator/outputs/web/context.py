@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
@@ -15,6 +15,7 @@ from aggregator import api
 from aggregator.api.frames import plain_type
 from aggregator.model.rows.base import Row, StationRow
 from aggregator.model.schemes import Scheme
+from aggregator.store.database import Store
 from noisecore.errors import InputError
 from noisecore.rows import flat, for_spreadsheet
 from noisecore.times import DAY_MS, to_ms
@@ -26,6 +27,11 @@ _JSON_TYPES = {bool: "boolean", int: "integer", float: "number"}
 
 Format = Annotated[Literal["json", "csv"], Query(alias="format")]
 _BOUND = "A local date, month or year, which is included; today; yesterday; or an ISO 8601 instant"
+
+
+def open_store(request: Request) -> Store:
+    """For routes of others that predate the API."""
+    return Store(request.app.state.data_dir, wait_s=20)
 
 
 def open_network(request: Request) -> api.Network:
@@ -68,23 +74,36 @@ class _Range:
 Range = Annotated[_Range, Depends()]
 
 
-def table(rows: api.Rows[Row], output: str) -> Response:
-    cells = [flat(row, rows.columns) for row in rows]
+def respond(rows: api.Rows[Row], output: str) -> Response:
+    return table(rows, rows.columns, output)
+
+
+def table(rows: Iterable[Mapping[str, object]], columns: Sequence[str], output: str) -> Response:
+    cells = [flat(row, columns) for row in rows]
     if output == "json":
         return JSONResponse(cells)
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(
-        [rows.columns, *(for_spreadsheet(row.values()) for row in cells)]
+        [columns, *(for_spreadsheet(row.values()) for row in cells)]
     )
     return Response(text.getvalue(), media_type="text/csv")
 
 
-def described(kind: type[Row]) -> dict[int | str, dict[str, Any]]:
+def described(columns: Sequence[str]) -> dict[int | str, dict[str, Any]]:
+    """For OpenAPI: a table with these columns, of any type."""
+    return _responses({name: {"type": ["string", "number", "boolean", "null"]} for name in columns})
+
+
+def schema_of(kind: type[Row]) -> dict[int | str, dict[str, Any]]:
     """For OpenAPI: a table of these rows."""
     types = kind.TYPES | (StationRow.ADDED if issubclass(kind, StationRow) else {})
     cells = {
         name: {"type": [_JSON_TYPES.get(plain_type(declared), "string"), "null"]}
         for name, declared in types.items()
     }
+    return _responses(cells)
+
+
+def _responses(cells: Mapping[str, object]) -> dict[int | str, dict[str, Any]]:
     schema = {"type": "array", "items": {"type": "object", "properties": cells}}
     return {200: {"content": {"application/json": {"schema": schema}, "text/csv": {}}}}

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 
 from aggregator.model.rows.upkeep import MaskRow
-from aggregator.outputs.web.context import Format, described, open_station, table
+from aggregator.outputs.web.context import Format, open_station, respond, schema_of
 from aggregator.store.log import MAX_TEXT
 
 router = APIRouter(prefix="/api/stations/{station}")
@@ -42,11 +42,11 @@ def label(request: Request, station: str, event: str, body: Label) -> dict[str, 
     return {"id": event, "source": body.source}
 
 
-@router.get("/masks", responses=described(MaskRow))
+@router.get("/masks", responses=schema_of(MaskRow))
 def list_masks(request: Request, station: str, output: Format = "json") -> Response:
     """The masks in force."""
     with open_station(request, station) as found:
-        return table(found.masks(), output)
+        return respond(found.masks(), output)
 
 
 @router.post("/masks", status_code=201)

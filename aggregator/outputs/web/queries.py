@@ -17,10 +17,10 @@ from aggregator.model.schemes import REFERENCE, find_scheme
 from aggregator.outputs.web.context import (
     Format,
     Range,
-    described,
     open_network,
     open_station,
-    table,
+    respond,
+    schema_of,
 )
 from noisecore.arrays import Floats
 from noisecore.bands import NOMINAL_HZ
@@ -36,21 +36,21 @@ Share = Annotated[float | None, Query(ge=0, le=1)]
 Kind = Literal["train", "aircraft", "road", "other", "unknown"]
 
 
-@router.get("/stations", responses=described(StatusRow))
+@router.get("/stations", responses=schema_of(StatusRow))
 def list_stations(request: Request, output: Format = "json") -> Response:
     """Every station, with its state and health."""
     with open_network(request) as network:
-        return table(network.status(), output)
+        return respond(network.status(), output)
 
 
-@router.get("/alerts", responses=described(AlertRow))
+@router.get("/alerts", responses=schema_of(AlertRow))
 def list_alerts(request: Request, cleared: bool = False, output: Format = "json") -> Response:
     """The alerts that are raised or, with `cleared`, the last thousand."""
     with open_network(request) as network:
-        return table(network.alerts(cleared=cleared), output)
+        return respond(network.alerts(cleared=cleared), output)
 
 
-@router.get("/stations/{station}/levels", responses=described(LevelsRow))
+@router.get("/stations/{station}/levels", responses=schema_of(LevelsRow))
 def levels(
     request: Request,
     station: str,
@@ -76,10 +76,10 @@ def levels(
             min_coverage=min_coverage,
             exclusions=exclusions,
         )
-        return table(rows, output)
+        return respond(rows, output)
 
 
-@router.get("/stations/{station}/events", responses=described(EventRow))
+@router.get("/stations/{station}/events", responses=schema_of(EventRow))
 def events(
     request: Request,
     station: str,
@@ -105,7 +105,7 @@ def events(
             max_confidence=1 if max_confidence is None else max_confidence,
             labelled=labelled,
         )
-    answer = table(rows, output)
+    answer = respond(rows, output)
     answer.headers["X-Total-Count"] = str(count)
     return answer
 
@@ -126,7 +126,7 @@ def event_detail(request: Request, station: str, event: str) -> dict[str, Any]:
     }
 
 
-@router.get("/stations/{station}/assessments", responses=described(PeriodRow))
+@router.get("/stations/{station}/assessments", responses=schema_of(PeriodRow))
 def assessments(
     request: Request,
     station: str,
@@ -139,9 +139,9 @@ def assessments(
     with open_station(request, station) as found:
         bounds = span.within(found, MAX_DAYS_IN_DETAIL, REFERENCE)
         try:
-            return table(found.assess(*bounds, limit=limit, min_coverage=min_coverage), output)
+            return respond(found.assess(*bounds, limit=limit, min_coverage=min_coverage), output)
         except api.NoAnswerError:
-            return table(api.Table([], PeriodRow.TYPES | PeriodRow.ADDED), output)
+            return respond(api.Table([], PeriodRow.TYPES | PeriodRow.ADDED), output)
 
 
 @router.get("/stations/{station}/history")

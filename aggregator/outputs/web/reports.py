@@ -6,18 +6,18 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import FileResponse
 
 from aggregator.model.rows.upkeep import ShelfRow
-from aggregator.outputs.web.context import Format, described, open_network, table
+from aggregator.outputs.web.context import Format, open_network, respond, schema_of
 from noisecore.errors import InputError
 
 router = APIRouter(prefix="/api")
 COLUMNS = ShelfRow.COLUMNS
 
 
-@router.get("/reports", responses=described(ShelfRow))
+@router.get("/reports", responses=schema_of(ShelfRow))
 def list_reports(request: Request, output: Format = "json") -> Response:
     """Every station's scheduled reports, the latest first."""
     with open_network(request) as network:
-        return table(network.scheduled_reports(), output)
+        return respond(network.scheduled_reports(), output)
 
 
 @router.get("/stations/{station}/reports/{name}", response_class=FileResponse)
