@@ -8,6 +8,7 @@ import subprocess
 from contextlib import closing
 
 import numpy as np
+import openpyxl
 import pytest
 
 from aggregator.deriving import derive
@@ -166,3 +167,13 @@ def test_the_workbook_and_the_json_are_compared_alike_under_later_rules(made, da
     first, second = (set(check.stations[0].figures_differing) for check in checks)
     assert first == second
     assert not {each.figure for each in first} & {"LAeq", "coverage"}
+
+
+def test_a_workbook_whose_tables_were_edited_still_tells_of_its_inputs(made, data, tmp_path):
+    book = openpyxl.load_workbook(made / "report.xlsx")
+    book["summary"].insert_rows(1)
+    book["sources"].delete_rows(1, 99)
+    book["verdicts"].delete_cols(2)
+    book.save(tmp_path / "edited.xlsx")
+    with Store(data) as store:
+        assert verify_report(store, tmp_path / "edited.xlsx").holds

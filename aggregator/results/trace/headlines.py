@@ -29,9 +29,13 @@ def headlines(tables: Mapping[str, Iterable[Mapping[str, Any]]]) -> dict[str, Ce
     for row in tables.get("summary", ()):
         take("", row, ("Lden", "Lnight", "LAeq", "coverage"))
     for row in tables.get("sources", ()):
-        take(f"{row['source']} ", row, ("Lden", "Lnight"))
+        take(f"{row.get('source')} ", row, ("Lden", "Lnight"))
     for row in tables.get("verdicts", ()):
-        take(f"{row['limit_name']}, {row['indicator']}: ", row, ("verdict", *map(str, Verdict)))
+        take(
+            f"{row.get('limit_name')}, {row.get('indicator')}: ",
+            row,
+            ("verdict", *map(str, Verdict)),
+        )
     return found
 
 

@@ -75,7 +75,7 @@ def read_trace(path: Path) -> Trace:
         for mark in trace.stations:
             mark.figures = mark.figures or headlines(
                 {
-                    name: [row for row in rows if row["station"] == mark.station]
+                    name: [row for row in rows if row.get("station") == mark.station]
                     for name, rows in tables.items()
                 }
             )
@@ -126,6 +126,6 @@ def _from_workbook(content: bytes) -> _Content:
 
     book, tables = load_workbook(BytesIO(content), read_only=True), {}
     for name in set(TABLES).intersection(book.sheetnames):
-        heads, *rows = book[name].values
+        heads, *rows = list(book[name].values) or [()]
         tables[name] = [dict(zip(heads, row, strict=False)) for row in rows]
     return "".join(row[0] or "" for row in book[SHEET].values), dict(sorted(tables.items()))
