@@ -99,6 +99,22 @@ def _strips() -> Iterator[Limit]:
         yield Limit(name, Basis.PERIOD, *levels_db, _RAILWAYS, Source.TRAIN)
 
 
+def _indoors() -> Iterator[Limit]:
+    """What must hold in a room, with the windows closed, where the outdoor limit cannot be met.
+
+    They are neither strips nor zoning: the outdoor limit that they stand in for may be of either
+    kind, so naming one says nothing of where the building lies.
+    """
+    rooms = {"hospital": (None, 35), "dwelling": (None, 40), "school": (45, None)}
+    for kind, basis, origin, source in (
+        ("road", Basis.WEEK, f"{_ROADS}, art. 6", Source.RESIDUAL),
+        ("rail", Basis.PERIOD, f"{_RAILWAYS}, art. 3-5", Source.TRAIN),
+    ):
+        for room, levels_db in rooms.items():
+            name = f"{kind}-indoor-{room}"
+            yield Limit(name, basis, *levels_db, f"{origin}, indoors, windows closed", source)
+
+
 LIMITS = {
     limit.name: limit
     for limit in (
@@ -108,8 +124,11 @@ LIMITS = {
         Limit("1991-elsewhere", Basis.PERIOD, 70, 60, _PROVISIONAL),
         Limit("1991-industrial", Basis.PERIOD, 70, 70, _PROVISIONAL),
         *_strips(),
+        *_indoors(),
         Limit("airport-zone-A", Basis.LVA, 65, None, "DM 31/10/1997, art. 6", Source.AIRCRAFT),
         Limit("airport-zone-B", Basis.LVA, 75, None, "DM 31/10/1997, art. 6", Source.AIRCRAFT),
+        # It has no ceiling, but like the other zones it takes aircraft out of the zoning limit.
+        Limit("airport-zone-C", Basis.LVA, None, None, "DM 31/10/1997, art. 6", Source.AIRCRAFT),
         Limit("airport-outside", Basis.LVA, 60, None, "DM 31/10/1997, art. 6", Source.AIRCRAFT),
         Limit("who-road", Basis.LDEN, 53, 45, "WHO 2018", Source.RESIDUAL),
         Limit("who-rail", Basis.LDEN, 54, 44, "WHO 2018", Source.TRAIN),

@@ -172,7 +172,7 @@ class Site(Table):
     #: A receiver's aircraft.json, as a path or an http address.
     adsb: Annotated[str, AfterValidator(_address)] | None = None
     events: EventRules = Field(default_factory=EventRules)
-    #: The microphone stands before a facade, whose reflection is taken out of Lden and Lnight.
+    #: The microphone stands before a facade, whose reflection is taken out of Lden and its parts.
     facade: bool = False
     facade_db: float = Field(3, ge=0, le=6)
     height_m: Annotated[float, Field(gt=0)] | None = None

@@ -91,4 +91,7 @@ def _legend(
             f" Excluded: {sum(row.excluded_s for row in rows):.0f} s."
         )
     if site.facade:
-        yield f"Lden and Lnight include a facade correction of {site.facade_correction_db:g} dB."
+        yield (
+            "Lden, Lday, Levening and Lnight include a facade correction of"
+            f" {site.facade_correction_db:g} dB."
+        )

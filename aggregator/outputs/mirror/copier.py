@@ -148,6 +148,8 @@ class Copier:
             (
                 *(station.zone.key, site.scheme, site.min_coverage),
                 *(site.facade_correction_db, site.applied_limits, site.chain),
+                # Points from before Lday and Levening were corrected are written again.
+                *(["corrected parts"] if site.facade else []),
             )
         )
         if (known := self.ledger.get(key)) == settings:

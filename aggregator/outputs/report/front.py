@@ -92,7 +92,7 @@ def first_page(pages: Pages, figures: Figures) -> None:
     )
     if site.facade:
         pages.text(
-            "Lden and Lnight are reduced by {db} dB for the reflection from the facade.",
+            "Lden and its three parts are reduced by {db} dB for the reflection from the facade.",
             db=say.number(site.facade_db, "g"),
         )
     pages.add("lead", say("Are the limits met?"))

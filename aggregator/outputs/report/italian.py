@@ -81,8 +81,8 @@ ITALIAN = {
         "dB per la notte, quando il disturbo è maggiore. Un aumento di 3 dB equivale al "
         "raddoppio dell'energia sonora."
     ),
-    "Lden and Lnight are reduced by {db} dB for the reflection from the facade.": (
-        "Lden e Lnight sono ridotti di {db} dB per la riflessione della facciata."
+    "Lden and its three parts are reduced by {db} dB for the reflection from the facade.": (
+        "Lden e le sue tre parti sono ridotti di {db} dB per la riflessione della facciata."
     ),
     "Are the limits met?": "I limiti sono rispettati?",
     "Where does the noise come from?": "Da dove proviene il rumore?",
@@ -432,6 +432,8 @@ LIMIT_WORDS = {
     "new": "nuova",
     "hospital": "(ospedali)",
     "school": "(scuole)",
+    "indoor": "in ambiente interno",
+    "dwelling": "(abitazioni)",
     "high-speed": "ad alta velocità",
     "airport": "aeroporto",
     "outside": "fuori dalle zone",

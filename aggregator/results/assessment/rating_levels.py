@@ -15,10 +15,9 @@ from aggregator.model.choices import Source
 from aggregator.model.event import EventFlag
 from aggregator.model.rows.levels import AnnoyanceRow, RatingRow
 from aggregator.model.schemes import DAY_NIGHT, REFERENCE
-from aggregator.model.totals import PARTS
 from aggregator.results.assessment.compliance import Judge
 from aggregator.results.assessment.tone_search import search_tones
-from aggregator.results.indicators.periods import Periods
+from aggregator.results.indicators.periods import Periods, periods_of
 from aggregator.store import details, events
 from aggregator.store.database import Store
 from aggregator.store.stations import Station, site_calendar
@@ -35,44 +34,51 @@ WEEKEND_DAY_DB = 5.0
 def rating_levels(
     store: Store, station: Station, judge: Judge, span_ms: tuple[int, int], min_coverage: float
 ) -> list[RatingRow]:
-    """A row for each source and one for all. The residual is rated as road or industrial noise."""
-    rules, calendars = (
-        station.site.rating,
-        (Calendar(station.zone, DAY_NIGHT), site_calendar(station)),
+    """A row for each source and one for all. The residual is rated as road or industrial noise.
+
+    Ldn and LRdn are of the same dates as the range, with days from 07:00 as they define them.
+    """
+    rules, calendar = station.site.rating, site_calendar(station)
+    day_night = Calendar(station.zone, DAY_NIGHT)
+    ldn_span_ms = day_night.same_days(calendar, *span_ms)
+    instants_ms, extra, notes = _character(
+        store, station, min(span_ms[0], ldn_span_ms[0]), max(span_ms[1], ldn_span_ms[1])
     )
-    instants_ms, extra, notes = _character(store, station, *span_ms)
-    is_separable = judge.periods(calendars[0]).totals["separable_ms"].any()
-    adjustments_db = dict(
-        zip(PARTS, (float(rules.train_db), float(rules.aircraft_db), 0.0), strict=True)
-    )
-    rows: list[RatingRow] = []
-    for source, adjustment_db in adjustments_db.items() if is_separable else [("residual", 0.0)]:
-        plain = [judge.periods(calendar).of_road_or(Source(source)) for calendar in calendars]
-        rated = [
-            replace(own, exposure=own.exposure + own.with_exposure(instants_ms, extra).exposure)
-            if source == "residual"
-            else replace(own, exposure=own.exposure * to_energy(adjustment_db))
-            for own in plain
-        ]
-        rows.append(
-            RatingRow(
-                source=source if is_separable else "total",
-                adjustment_db=adjustment_db,
-                Ldn=float(ldn(*plain[0].pooled_db(min_coverage))),
-                LRdn=float(ldn(*rated[0].pooled_db(min_coverage))),
-                LRden=_lden_db(rated[1], min_coverage),
-                LRden_weekend=_lden_db(_with_weekends(rated[1]), min_coverage),
-                note="; ".join(notes) if source == "residual" else "",
-            )
+    adjustments_db = {Source.TRAIN: rules.train_db, Source.AIRCRAFT: rules.aircraft_db}
+
+    def rated(whole: Periods, bounds_ms: tuple[int, int], source: Source) -> Periods:
+        if source in adjustments_db:
+            own = whole.of(source)
+            return replace(own, exposure=own.exposure * to_energy(adjustments_db[source]))
+        within = (instants_ms >= bounds_ms[0]) & (instants_ms < bounds_ms[1])
+        exposure = whole.with_exposure(instants_ms[within], extra[within]).exposure
+        exposure += whole.of_road_or(Source.RESIDUAL).exposure
+        # Energies are added, and not the sources' levels, which may be of different time.
+        for other in adjustments_db if source is Source.TOTAL else ():
+            exposure += rated(whole, bounds_ms, other).exposure
+        return replace(whole, exposure=exposure)
+
+    for_ldn, for_lden = periods_of(store, station, day_night, *ldn_span_ms), judge.periods(calendar)
+
+    def row(source: Source, adjustment_db: float | None, note: str = "") -> RatingRow:
+        by_scheme = rated(for_lden, span_ms, source)
+        return RatingRow(
+            source=str(source),
+            adjustment_db=adjustment_db,
+            Ldn=float(ldn(*for_ldn.of_road_or(source).pooled_db(min_coverage))),
+            LRdn=float(ldn(*rated(for_ldn, ldn_span_ms, source).pooled_db(min_coverage))),
+            LRden=_lden_db(by_scheme, min_coverage),
+            LRden_weekend=_lden_db(_with_weekends(by_scheme), min_coverage),
+            note=note,
         )
-    together = {
-        name: float(energy_sum([row[name] for row in rows])) for name in RATING_COLUMNS[2:-1]
-    }
-    return (
-        [*rows, RatingRow(source="total", adjustment_db=None, **together, note="")]
-        if is_separable
-        else rows
-    )
+
+    if not any(own.totals["separable_ms"].any() for own in (for_ldn, for_lden)):
+        return [row(Source.TOTAL, 0.0, "; ".join(notes))]
+    return [
+        *(row(source, float(adjustment_db)) for source, adjustment_db in adjustments_db.items()),
+        row(Source.RESIDUAL, 0.0, "; ".join(notes)),
+        row(Source.TOTAL, None),
+    ]
 
 
 def _lden_db(periods: Periods, min_coverage: float) -> float:

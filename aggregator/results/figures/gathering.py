@@ -14,7 +14,7 @@ from aggregator.model.calendar import By
 from aggregator.model.choices import Source
 from aggregator.model.limits import Basis, Limit
 from aggregator.model.rows.verdicts import VerdictRow
-from aggregator.model.schemes import REFERENCE, Scheme
+from aggregator.model.schemes import DAY_NIGHT, REFERENCE, Scheme
 from aggregator.model.site import Site
 from aggregator.model.totals import PARTS
 from aggregator.results.assessment import assess as assessing
@@ -59,6 +59,7 @@ class Figures:
     def read_span_ms(self) -> tuple[int, int]:
         """All the time that any figure rests on."""
         spans_ms = [self.span_ms, self.reference_span_ms]
+        spans_ms.append(_span_ms(self.station, self.first, self.last, DAY_NIGHT))
         if "airport" in self.tables:
             spans_ms.append(_span_ms(self.station, self.first, self.last, airport.CALENDAR_DAY))
         return min(first for first, _ in spans_ms), max(last for _, last in spans_ms)

@@ -18,7 +18,7 @@ from aggregator.results.indicators.periods import periods_of
 from aggregator.store.database import Store
 from aggregator.store.stations import Station, site_calendar
 from noisecore.errors import InputError
-from noisecore.times import DAY_MS, to_datetime, to_ms
+from noisecore.times import DAY_MS, to_ms
 
 COLUMNS = IndicesRow.COLUMNS
 
@@ -31,6 +31,7 @@ def indices(store: Store, station: Station, query: LevelsQuery) -> Iterator[Indi
             f" `levels --by {query.by}` for LAeq and the percentiles"
         )
     minimum = station.site.minimum(query.min_coverage)
+    calendar = site_calendar(station, query.scheme)
     hours = levels(store, station, replace(query, by=By.HOUR))
     hours = [hour for hour in hours if hour["start"].hour >= 6 and hour["coverage"] >= minimum]
     hours_ms = np.array([to_ms(hour["start"]) for hour in hours])
@@ -39,6 +40,10 @@ def indices(store: Store, station: Station, query: LevelsQuery) -> Iterator[Indi
         l10_db = [hour["L10"] for hour in hours[slice(*np.searchsorted(hours_ms, span_ms))]]
         has_its_hours = len(l10_db) >= max(minimum * 18 * np.ptp(span_ms) / DAY_MS, 1)
         ratio = _intermittency(store, station, *span_ms)
+        for_ldn, for_cnel = (
+            periods_of(store, station, own, *own.same_days(calendar, *span_ms))
+            for own in (Calendar(station.zone, DAY_NIGHT), Calendar(station.zone, CNEL))
+        )
         notes = {
             "the intermittency ratio needs records of 1 s or less": np.isnan(ratio),
             "too few hours for the 18-hour L10": not has_its_hours,
@@ -46,12 +51,8 @@ def indices(store: Store, station: Station, query: LevelsQuery) -> Iterator[Indi
         }
         yield IndicesRow(
             **{name: value for name, value in row.items() if name != "note"},
-            Ldn=float(
-                ldn(*_parts_db(store, station, Calendar(station.zone, DAY_NIGHT), span_ms, minimum))
-            ),
-            CNEL=float(
-                cnel(*_parts_db(store, station, Calendar(station.zone, CNEL), span_ms, minimum))
-            ),
+            Ldn=float(ldn(*for_ldn.pooled_db(minimum))),
+            CNEL=float(cnel(*for_cnel.pooled_db(minimum))),
             climate=traffic_indices.noise_climate(row["L10"], row["L90"]),
             TNI=traffic_indices.traffic_noise_index(row["L10"], row["L90"]),
             LNP=traffic_indices.noise_pollution_level(row["LAeq"], row["deviation"]),
@@ -59,20 +60,6 @@ def indices(store: Store, station: Station, query: LevelsQuery) -> Iterator[Indi
             IR=ratio,
             note="; ".join(text for text, holds in notes.items() if holds),
         )
-
-
-def _parts_db(
-    store: Store, station: Station, calendar: Calendar, span_ms: tuple[int, int], minimum: float
-) -> list[float]:
-    def same_date(instant_ms: int) -> int:
-        local = to_datetime(instant_ms, station.zone)
-        is_day_start = f"{local:%H:%M:%S}" == f"{site_calendar(station).scheme.clock_times[0]}:00"
-        return calendar.day_start(local.date()) if is_day_start else instant_ms
-
-    first_ms, last_ms = map(same_date, span_ms)
-    if last_ms - first_ms < DAY_MS / 2:
-        first_ms, last_ms = span_ms
-    return list(periods_of(store, station, calendar, first_ms, last_ms).pooled_db(minimum).tolist())
 
 
 def _intermittency(store: Store, station: Station, start_ms: int, end_ms: int) -> float:

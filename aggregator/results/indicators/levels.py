@@ -159,7 +159,8 @@ class _Table:
     def rows(self, facade_db: float) -> Iterator[LevelsRow]:
         self._close_row()
         totals = self._totals
-        parts_db = mean_level(self._exposure, self._counted_ms)
+        # Lden and its parts are of the incident sound (D.Lgs 194/2005, annex 1).
+        parts_db = mean_level(self._exposure, self._counted_ms) + facade_db
         # A source that was silent through a period that counts adds nothing to its Lden.
         is_silent = (self._counted_ms > 0) & (self._exposure == 0)
         day_db, evening_db, night_db = np.where(is_silent, -np.inf, parts_db).T
@@ -174,8 +175,8 @@ class _Table:
         numbers = {
             "LAeq": mean_level(totals["exposure"], totals["valid_ms"]),
             **{f"L{period}": parts_db[:, index] for index, period in enumerate(PERIODS[:2])},
-            "Lden": lden(day_db, evening_db, night_db, self._calendar.scheme.hours) + facade_db,
-            "Lnight": parts_db[:, 2] + facade_db,
+            "Lden": lden(day_db, evening_db, night_db, self._calendar.scheme.hours),
+            "Lnight": parts_db[:, 2],
             "LAFmax": totals["LAFmax"],
             "LAFmin": totals["LAFmin"],
             **{f"L{n:g}": self._percentiles_db[:, i] for i, n in enumerate(self._percents)},

@@ -179,12 +179,11 @@ def test_a_railway_answers_only_for_its_trains_and_an_attention_value_for_one_ho
     assert (rows[0]["level"], rows[3]["start"]) == (48, "2025-06-03T01:00:00+02:00")
 
 
-def test_the_facade_correction_touches_only_lden_and_lnight_and_is_stated(tmp_path):
+def test_the_facade_correction_touches_only_lden_and_its_parts_and_is_stated(tmp_path):
     put(tmp_path, log_records(DAY, [70] * 14 + [60] * 2 + [50] * 8, HOUR), site=Site(facade=True))
     [row] = levels_of(tmp_path)
-    assert [row[n] for n in ("Lday", "Lnight", "Lden", "facade_correction_db")] == pytest.approx(
-        [70, 47, 65.08, -3], abs=0.005
-    )
+    names = "LAeq", "Lday", "Levening", "Lnight", "Lden", "facade_correction_db"
+    assert [row[n] for n in names] == pytest.approx([67.75, 67, 57, 47, 65.08, -3], abs=0.005)
     assert "facade correction of -3" in cli.succeed("levels", *where(tmp_path)).stderr
     assert assessed(tmp_path)[1]["LAeq"] == pytest.approx(50)
     lden, _ = cli.rows("uncertainty", *where(tmp_path))
