@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from aggregator.api.access import When, as_text
 from aggregator.api.selection import Selection, names, within
 from aggregator.api.table import Table
-from aggregator.deriving.validity import masks
+from aggregator.deriving.validity import calibration, masks
 from aggregator.model.rows.events import LessonRow
 from aggregator.model.rows.upkeep import MaskRow
-from aggregator.store import blocks, checks, log, stations
+from aggregator.store import blocks, stations
 from aggregator.store.database import Store
 from aggregator.store.log import Signature
 from aggregator.store.stations import site_calendar
@@ -113,10 +113,14 @@ class Decisions(OneStation):
             store_note(store, station, note, signed.time_ms)
 
     def undo_check(self, check_id: int, *, reason: str = "", author: str | None = None) -> None:
-        with self._changing() as (store, station), store.writing():
-            before = checks.cycles(store, station)
-            log.retract(store, station.key, "calibration", check_id, signature(author, reason))
-            checks.mark_changed_cycles(store, station, before)
+        """Take back a check or, given the id that `supersede_check` returned, that decision."""
+        with self._changing() as (store, station):
+            calibration.undo(store, station, check_id, signature(author, reason))
+
+    def supersede_check(self, check_id: int, *, reason: str = "", author: str | None = None) -> int:
+        """Let the repeat of a badly made check stand in for it. Returns the decision's id."""
+        with self._changing() as (store, station):
+            return calibration.supersede(store, station, check_id, signature(author, reason))
 
     def withdraw(self, import_id: int, *, reason: str = "", author: str | None = None) -> int:
         """Delete the records of a mistaken import, and say how many they were."""

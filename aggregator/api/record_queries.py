@@ -49,11 +49,12 @@ class RecordQueries(Selection):
 
     def calibration(self) -> Table[CheckRow]:
         """The calibrator checks, each with the cycle that it closes."""
-        return self._ask(
-            CheckRow,
-            lambda view, _: calibration.history(view.store, view.station),
-            is_measured=False,
-        ).collect()
+
+        def answer(view: View, cautions: list[str]) -> list[CheckRow]:
+            cautions += calibration.repeat_advice(view.store, view.station)
+            return calibration.history(view.store, view.station)
+
+        return self._ask(CheckRow, answer, is_measured=False).collect()
 
     def log(
         self,

@@ -186,6 +186,8 @@ class Site(Table):
     weather_feeds: tuple[WeatherFeed, ...] = ()
     rating: RatingRules = Field(default_factory=RatingRules)
     uncertainty: UncertaintyRules = Field(default_factory=UncertaintyRules)
+    #: A calibrator check that is repeated this soon can be superseded by the repeat. Our policy.
+    repeat_check_min: int = Field(10, ge=1, le=60)
     chain: tuple[Instrument, ...] = ()
     about: About = Field(default_factory=About)
 

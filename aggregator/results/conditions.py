@@ -46,7 +46,7 @@ def _calibration(
     store: Store, station: Station, rules: AlertsTable, now_ms: int
 ) -> dict[str, str | None]:
     checks = log.standing(store, station.key, "calibration")
-    last = max(checks, key=lambda check: check.start_ms, default=None)
+    last = max(checks, key=stored_checks.in_time_order, default=None)
     since_ms = last.end_ms if last else (blocks.span(store, station.key) or (now_ms,))[0]
     due = list(calibration.certificate_warnings(station.site, to_datetime(now_ms).date()))
     if now_ms - since_ms > rules.check_every_days * DAY_MS:
@@ -60,4 +60,6 @@ def _calibration(
             drifted = f"the last cycle is invalid: {cycles[0].exclusion().detail}"
         elif abs(error_db := stored_checks.error_db(last) or 0) > stored_checks.TOLERANCE_DB:
             drifted = f"the last check read {error_db:+.2f} dB off"
+    if drifted:
+        drifted = "; ".join([drifted, *calibration.repeat_advice(store, station)])
     return {"calibration due": "; ".join(due) or None, "calibration drifted": drifted}

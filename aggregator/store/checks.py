@@ -1,19 +1,25 @@
 """The calibrator checks in the log, and the cycles between them, which a new check makes stale."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 from aggregator.model.reasons import Exclusion
 from aggregator.store import log
 from aggregator.store.database import Store
-from aggregator.store.log import LogEntry
+from aggregator.store.log import LogEntry, Signature
 from aggregator.store.slots import mark_range_stale
 from aggregator.store.stations import Station
+from noisecore.times import MINUTE_MS
 
 TOLERANCE_DB = 0.5
 # A tone that the station noticed by itself is a check only this near a calibrator's level. Further
 # off it may have been an alarm, which must not be able to void a year.
 _RECOGNISED_WITHIN_DB = 3.0
+#: The kind of the log entry by which an operator lets a repeat stand in for a check.
+SUPERSESSION = "supersession"
+_READING = "reference_db", "measured_db"
+_ROUNDING_DB = 0.025
 
 
 @dataclass(frozen=True)
@@ -40,16 +46,86 @@ def error_db(check: LogEntry) -> float | None:
     return None if measured_db is None else round(measured_db - check.details["reference_db"], 2)
 
 
-def checks(store: Store, station: Station) -> list[LogEntry]:
+def in_time_order(check: LogEntry) -> tuple[int, int, bool]:
+    return check.start_ms, check.end_ms, check.details["adjusted"]
+
+
+def recorded(store: Store, station: Station) -> list[LogEntry]:
+    """The checks, superseded ones too."""
+
     def counts(entry: LogEntry) -> bool:
         error = error_db(entry)
         is_near = error is not None and abs(error) <= _RECOGNISED_WITHIN_DB
         return is_near or not entry.details["automatic"]
 
     found = filter(counts, log.standing(store, station.key, "calibration"))
-    return sorted(
-        found, key=lambda entry: (entry.start_ms, entry.end_ms, entry.details["adjusted"])
-    )
+    return sorted(found, key=in_time_order)
+
+
+def checks(store: Store, station: Station) -> list[LogEntry]:
+    """Those that open and close cycles."""
+    superseded = supersessions(store, station)
+    return [check for check in recorded(store, station) if check.id not in superseded]
+
+
+def supersessions(store: Store, station: Station) -> dict[int, LogEntry]:
+    """From the id of each superseded check to the decision.
+
+    A decision holds only while its check has a repeat, so the result follows from what is in the
+    log and not from the order in which it came.
+    """
+    found: dict[int, LogEntry] = {}
+    if not (decisions := log.standing(store, station.key, SUPERSESSION)):
+        return found
+    kept = recorded(store, station)
+    # From the last backwards, so that a chain of repeats cannot stretch the minutes allowed.
+    for check in kept[::-1]:
+        for decision in decisions:
+            within_min = decision.details["within_min"]
+            if is_about(decision, check) and not obstacle(check, kept, within_min):
+                found[check.id] = decision
+                kept.remove(check)
+                break
+    return found
+
+
+def supersession_of(check: LogEntry, within_min: int, signature: Signature) -> LogEntry:
+    """It names the check by time and reading, because an id changes from store to store."""
+    details = {name: check.details[name] for name in _READING} | {"within_min": within_min}
+    about = check.start_ms, check.end_ms, signature.author, signature.reason
+    return LogEntry(SUPERSESSION, *about, details)
+
+
+def is_about(decision: LogEntry, check: LogEntry) -> bool:
+    is_then = (decision.start_ms, decision.end_ms) == (check.start_ms, check.end_ms)
+    return is_then and all(decision.details[name] == check.details[name] for name in _READING)
+
+
+def repeat_of(check: LogEntry, among: Sequence[LogEntry]) -> LogEntry | None:
+    later = (own for own in among if own.start_ms > check.start_ms and own.start_ms >= check.end_ms)
+    return next(later, None)
+
+
+def obstacle(check: LogEntry, among: Sequence[LogEntry], within_min: int) -> str | None:
+    """Why the next of these checks cannot supersede this one; None if it can."""
+    repeat = repeat_of(check, among)
+    if not repeat or repeat.start_ms - check.end_ms > within_min * MINUTE_MS:
+        return f"no check follows it within {within_min} min (site.repeat_check_min)"
+    between = (own for own in among if check.start_ms <= own.start_ms < repeat.start_ms)
+    if any(own.details["adjusted"] for own in between) or _gain_changed(check, repeat):
+        return "the meter was adjusted before the repeat, which so says nothing of the time before"
+    return None
+
+
+def _gain_changed(check: LogEntry, repeat: LogEntry) -> bool:
+    """As when the sensitivity is edited in a station's config between the two."""
+    if (error := error_db(repeat)) is None:
+        return True
+    left_db, after_db = check.details["full_scale_db"], repeat.details["full_scale_db"]
+    if left_db is None or after_db is None:
+        return False
+    found_db = after_db + (error if repeat.details["adjusted"] else 0)
+    return bool(abs(found_db - left_db) > _ROUNDING_DB)
 
 
 def cycles(store: Store, station: Station) -> list[Cycle]:
@@ -65,7 +141,7 @@ def cycles(store: Store, station: Station) -> list[Cycle]:
 
 
 def mark_changed_cycles(store: Store, station: Station, before: list[Cycle]) -> None:
-    """After a check has been added or taken back."""
+    """After a check has been added, superseded or taken back."""
     for cycle in set(before) ^ set(cycles(store, station)):
         if not cycle.is_valid:
             mark_range_stale(store, station.key, cycle.start_ms, cycle.end_ms)

@@ -96,8 +96,9 @@ def calibrate(
         say(f"It is over {TOLERANCE_DB} dB off. Check the fit and the gain; --adjust corrects it.")
         say(
             "As it stands, this check may void all data since the one before. If the calibrator"
-            " only sat loose, repeat it, and take this one back on the aggregator with"
-            " `noisewatch calibration --undo`."
+            " only sat loose, repeat it at once, without --adjust. A repeat within minutes (10,"
+            " unless the site sets repeat_check_min) can stand in for this check: confirm it on the"
+            " aggregator with `noisewatch calibration --supersede ID`."
         )
         raise typer.Exit(1)
 

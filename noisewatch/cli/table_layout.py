@@ -15,7 +15,7 @@ _MAIN = (
     *("LAeq", "Lden", "Lnight", "LV", "LAE", "LAeq_TR", "LVA", "LVAj"),
     *("level", "level_at_least", "level_at_most", "limit", "U"),
     *("count", "valid", "duration_s", "confidence", "day_db", "night_db", "checked"),
-    *("error_db", "drift_db", "cycle_valid"),
+    *("error_db", "drift_db", "cycle_valid", "superseded"),
 )
 _PROSE = ("note", "flags", "evidence", "reason", "details", "alarms", "needs")
 _LONG_TEXT = 20

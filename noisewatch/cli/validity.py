@@ -81,18 +81,25 @@ def calibration(
     data: DataOption = None,
     config: SiteConfigOption = None,
     output: FormatOption = Format.TABLE,
+    supersede: Annotated[
+        int | None,
+        typer.Option(metavar="ID", help="Let the repeat of this check stand in for it."),
+    ] = None,
+    reason: Annotated[str, typer.Option(help="Why it is superseded or taken back.")] = "",
 ) -> None:
     """List the calibrator checks and the cycles that they close; or add one, as for an import."""
     from noisewatch.cli.asking import just_one, open_network, show
 
     if (at is None) != (measured is None):
         raise InputError("to record a check, give both --at and --measured")
+    if reason and undo is None and supersede is None:
+        raise InputError("--reason goes with --supersede or --undo")
     with open_network(data, config) as network:
-        if at is not None or undo is not None:
+        if at is not None or undo is not None or supersede is not None:
             one = network.station(just_one(station))
             with one.together():
                 if undo is not None:
-                    one.undo_check(undo, author=author)
+                    one.undo_check(undo, reason=reason, author=author)
                 if at is not None and measured is not None:
                     one.record_check(
                         at,
@@ -102,4 +109,15 @@ def calibration(
                         calibrator=calibrator,
                         author=author,
                     )
-        show(network.stations(*station).calibration(), output, station)
+                if supersede is not None:
+                    number = one.supersede_check(supersede, reason=reason, author=author)
+            if supersede is not None:
+                say(f"Check {supersede} is superseded. `calibration --undo {number}` reverses it.")
+        checks = network.stations(*station).calibration()
+        show(checks, output, station)
+        is_failed = at is not None and checks[-1].cycle_valid is False and not checks[-1].adjusted
+        if is_failed and not any("--supersede" in text for text in checks.cautions):
+            say(
+                "The last check voids its cycle. If it was badly made and repeated within minutes,"
+                f" record the repeat, and confirm it with `--supersede {checks[-1].id}`."
+            )

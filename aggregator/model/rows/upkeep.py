@@ -88,6 +88,9 @@ class CheckRow(StationRow):
     cycle_valid: bool | None
     author: str
     calibrator: str
+    #: A repeat stands in for it, by the decision in the log that has `supersession_id`.
+    superseded: bool
+    supersession_id: int | None
 
 
 class ImportRow(StationRow):

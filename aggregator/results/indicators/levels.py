@@ -29,6 +29,7 @@ COLUMNS = LevelsRow.COLUMNS
 # Rollups are read this many days at a time, so that memory does not grow with the range.
 _DAYS_AT_ONCE = 32
 _WEATHER_CHECKED = 0.95
+_VOIDED = "voided by calibrator checks that differ"
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,8 @@ def _of_source(summaries: Summaries, source: Source) -> Summaries:
 def _as_source(row: LevelsRow) -> LevelsRow:
     notes = [note for note in row["note"].split("; ") if note and "LAFmax" not in note]
     if not row["seconds"]:
-        notes = ["no valid records of 2 s or less, which finding events needs"]
+        voided = [note for note in notes if _VOIDED in note]
+        notes = ["no valid records of 2 s or less, which finding events needs", *voided]
     elif np.isnan(row["LAeq"]):
         notes.insert(0, "no events of this source")
     row["note"] = "; ".join(notes)
@@ -218,9 +220,11 @@ class _Table:
 
     def _note(self, row: int, in_row: Ints) -> str:
         """Why a level of this row is not available, or rests on less than its valid time."""
-        if not self._totals["valid_ms"][row]:
-            return "no valid data"
         notes = []
+        if voided_ms := self._totals["excluded_calibration_drift_ms"][row]:
+            notes.append(f"{voided_ms / HOUR_MS:.4g} h {_VOIDED}")
+        if not self._totals["valid_ms"][row]:
+            return "; ".join(["no valid data", *notes])
         for index, period in enumerate(PERIODS):
             if in_row[index] and not self._measured_ms[row, index]:
                 notes.append(f"no {period} data")
