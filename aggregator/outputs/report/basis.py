@@ -55,7 +55,9 @@ def site(pages: Pages, figures: Figures) -> None:
             (
                 [
                     say.limit(limit.name),
-                    limit.origin.replace("table", say("table")).replace("WHO", say("WHO"))
+                    limit.origin.replace("table", say("table"))
+                    .replace("WHO", say("WHO"))
+                    .replace("indoors, windows closed", say("indoors, windows closed"))
                     if limit.name not in own.custom_limits
                     else limit.origin.replace("the site's own", say("the site's own")),
                     *(say(str(limit.source)), say(str(limit.basis))),
@@ -95,7 +97,8 @@ def chain(pages: Pages, figures: Figures) -> None:
                         say.number(row[n], ".2f")
                         for n in ("reference_db", "measured_db", "drift_db")
                     ),
-                    *(say.yes_no(row["adjusted"]), say.yes_no(row["cycle_valid"])),
+                    say.yes_no(row["adjusted"]),
+                    say("superseded") if row["superseded"] else say.yes_no(row["cycle_valid"]),
                 ]
                 for row in checks
             ),

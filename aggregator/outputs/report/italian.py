@@ -312,6 +312,8 @@ ITALIAN = {
     "Sources and how they operate": "Sorgenti e loro funzionamento",
     "Acoustic zone": "Classificazione acustica",
     "Microphone height": "Altezza del microfono",
+    "superseded": "sostituita",
+    "indoors, windows closed": "all'interno, a finestre chiuse",
     "Before a facade": "In facciata",
     "Observation time": "Tempo di osservazione",
     "Measurement time": "Tempo di misura",

@@ -252,6 +252,11 @@ def _checks(store: Store, figures: Figures) -> list[Row]:
     """Those within the range, and the one on either side that encloses it."""
     checks = calibration.history(store, figures.station)
     first, last = np.searchsorted([to_ms(check["time"]) for check in checks], figures.span_ms)
+    # A superseded check closes no cycle: its repeat does.
+    while last < len(checks) and checks[last].superseded:
+        last += 1
+    while first > 1 and checks[first - 1].superseded:
+        first -= 1
     return [
         {name: check.get(name) for name in calibration.HISTORY_COLUMNS}
         for check in checks[max(first - 1, 0) : last + 1]

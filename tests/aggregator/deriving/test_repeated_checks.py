@@ -1,3 +1,4 @@
+import json
 from itertools import permutations
 
 import pytest
@@ -138,6 +139,8 @@ def test_a_supersession_moves_with_its_station_and_counts_for_a_report(tmp_path)
     decision = supersede(here, checked(here, OPENING, LOOSE, REPEAT)[1])
     days = "--from", "2025-06-02", "--to", "2025-06-02"
     cli.succeed("report", *where(here), *days, "--out", report)
+    listed = json.loads(report.read_text())["calibration"]
+    assert [row["superseded"] for row in listed] == [False, True, False]
     put(there, log_records(DAY, [60]), station="other")
     with Store(there) as store, store.writing():
         store_note(store, stations.get(store, "other"), OPENING, 0)
