@@ -8,12 +8,15 @@ from aggregator.api.access import When, as_text
 from aggregator.api.selection import Selection, names, within
 from aggregator.api.table import Table
 from aggregator.deriving.validity import calibration, masks
+from aggregator.model.calendar import Calendar
 from aggregator.model.rows.events import LessonRow
 from aggregator.model.rows.upkeep import MaskRow
-from aggregator.store import blocks, stations
+from aggregator.model.schemes import REFERENCE
+from aggregator.store import blocks, log, stations
 from aggregator.store.database import Store
-from aggregator.store.log import Signature
+from aggregator.store.log import LogEntry, Signature
 from aggregator.store.stations import site_calendar
+from noisecore.errors import InputError
 from noisecore.times import parse_instant, to_datetime
 from noisecore.user import user_name
 
@@ -62,6 +65,36 @@ class Decisions(OneStation):
     def unmask(self, mask_id: int, *, reason: str = "", author: str | None = None) -> None:
         with self._changing() as (store, station):
             masks.unmask(store, station, mask_id, signature(author, reason))
+
+    def declare_no_penalties(
+        self,
+        first: When,
+        last: When,
+        reason: str,
+        *,
+        impulses: bool = True,
+        tones: bool = True,
+        author: str | None = None,
+    ) -> int:
+        """Record that there were no impulses, or no tones, where the records cannot show it.
+
+        `reason` says how you know. What the records do show still counts. Returns its id.
+        """
+        if not reason.strip() or not (impulses or tones):
+            raise InputError("a declaration needs a reason, and is about impulses, tones or both")
+        signed, details = signature(author, reason), {"impulses": impulses, "tones": tones}
+        with self._changing() as (store, station), store.writing():
+            span_ms = Calendar(station.zone, REFERENCE).parse_span(
+                as_text(first) or "", as_text(last) or ""
+            )
+            entry = LogEntry("no_penalties", *span_ms, signed.author, signed.reason, details)
+            return log.append(store, station.key, entry, signed.time_ms) or 0
+
+    def undo_declaration(
+        self, entry_id: int, *, reason: str = "", author: str | None = None
+    ) -> None:
+        with self._changing() as (store, station), store.writing():
+            log.retract(store, station.key, "no_penalties", entry_id, signature(author, reason))
 
     def label(
         self,

@@ -5,8 +5,9 @@ from datetime import date
 from typing import Any
 
 from aggregator.deriving import derive
+from aggregator.results.assessment.annual import WHOLE_FROM
 from aggregator.results.assessment.tally import worst
-from aggregator.results.figures.gathering import WHOLE_FROM, Figures, Row, gather
+from aggregator.results.figures.gathering import Figures, Row, gather
 from aggregator.results.figures.patterns import CLASS_DB
 from aggregator.results.trace.reports import trace_of
 from aggregator.store.database import Store

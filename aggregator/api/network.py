@@ -4,7 +4,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from aggregator.api.access import Access, Reporter, UnknownStationError
+from aggregator.api.access import Access, Reporter, UnknownStationError, When
 from aggregator.api.station import Station, Stations
 from aggregator.api.table import Table
 from aggregator.model.config import AggregatorConfig
@@ -17,6 +17,7 @@ from noisecore.config import load
 from noisecore.times import to_text
 
 if TYPE_CHECKING:
+    from aggregator.api.verifying import Outcome, ReportCheck
     from aggregator.store.backup import Backup
 
 
@@ -96,6 +97,20 @@ class Network:
         from aggregator.store.shelf import reports_of
 
         return reports_of(self.data_dir, self.station(station_id).id).get(name)
+
+    def verify(
+        self, *names: str, first: When | None = None, last: When | None = None
+    ) -> "dict[str, Outcome]":
+        """Check each station's records against their digests, and its results against those."""
+        from aggregator.api.verifying import verify_stations
+
+        return dict(verify_stations(self._access, self._select(names), first, last))
+
+    def verify_report(self, path: str | Path, station: str | None = None) -> "ReportCheck":
+        """Whether a report's inputs are unchanged, and whether today's rules give its figures."""
+        from aggregator.api.verifying import verify_report
+
+        return verify_report(self._access, Path(path), station)
 
     def backup(self, to: str | Path) -> "Backup":
         """Copy the store and the reports to a new folder, and check the copy."""

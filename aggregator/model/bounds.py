@@ -1,7 +1,7 @@
 """What is known of a level, and the one rule that turns it into a verdict."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
@@ -54,6 +54,12 @@ class Bounded:
     def exactly(cls, level_db: float) -> "Bounded":
         return cls(level_db, level_db, level_db)
 
+    @property
+    def needs_text(self) -> str:
+        """What would narrow the bounds, if they are more than a decibel apart."""
+        is_narrow = self.at_most_db - self.at_least_db <= 1
+        return "" if is_narrow else "; ".join(_once([*self.needs_above, *self.needs_below]))
+
     def unqualified(self, *needs: Need) -> "Bounded":
         return Bounded(self.level_db, math.nan, math.nan, needs, needs)
 
@@ -73,6 +79,20 @@ class Bounded:
             _once([*self.needs_below, *other.needs_below]),
             _once([*self.needs_above, *other.needs_above]),
         )
+
+
+def combined(parts: Sequence[Bounded], formula: Callable[..., float]) -> Bounded:
+    """By a formula that rises with each of its levels, such as that of Lden."""
+    level_db = formula(*(part.level_db for part in parts))
+    at_least_db = formula(*(part.at_least_db for part in parts))
+    is_open = any(part.at_most_db == math.inf for part in parts) and not math.isnan(at_least_db)
+    return Bounded(
+        level_db,
+        at_least_db,
+        math.inf if is_open else formula(*(part.at_most_db for part in parts)),
+        _once(need for part in parts for need in part.needs_below),
+        _once(need for part in parts for need in part.needs_above),
+    )
 
 
 @dataclass(frozen=True)

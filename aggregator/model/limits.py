@@ -42,6 +42,15 @@ class Limit:
         return self.origin.startswith((_ZONING, _PROVISIONAL))
 
     @property
+    def is_single_source(self) -> bool:
+        """It limits one source that no passage tells from the rest, such as a plant."""
+        return self.origin == f"{_ZONING}, table B" or self.name == "who-wind-turbines"
+
+    @property
+    def is_attention(self) -> bool:
+        return self.origin == f"{_ZONING}, art. 6"
+
+    @property
     def is_strip(self) -> bool:
         """Inside its strip an infrastructure answers to this limit, and not to the zoning."""
         return self.origin in (_ROADS, _RAILWAYS) or self.name.startswith("airport-zone")

@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 
 from aggregator.model.choices import Source
-from aggregator.model.limits import Basis, Limit, find_limit
+from aggregator.model.event import SEPARATED
+from aggregator.model.limits import LIMITS, Basis, Limit, find_limit
 from aggregator.model.schemes import find_scheme
 from noisecore.config import Table, ZoneName, beside_config, validate
 from noisecore.errors import InputError
@@ -39,6 +40,8 @@ class EventRules(Table):
     #: Both unchecked against the decrees: for a railway's LAeq,TR, and an airport's LVA.
     max_invalidated_share: float = Field(0.1, ge=0, le=1)
     airport_night_db: float = 10.0
+    #: Which of these the site has. A limit on one, or a feed of it, says so too.
+    expected: tuple[Literal["train", "aircraft"], ...] | None = None
 
     @model_validator(mode="after")
     def _durations_fit(self) -> Self:
@@ -116,6 +119,9 @@ class UncertaintyRules(Table):
     instrument_db: float = Field(0.5, ge=0)
     #: How much a time of year that was not measured may differ. Our policy.
     season_db: float = Field(1.0, ge=0)
+    #: How far above the loudest that was measured an hour or a weekend day may lie that was missed
+    #: once and has no like nearby. It bounds a level, and is no standard uncertainty. Our policy.
+    unseen_db: float = Field(10, ge=0, le=40)
 
 
 class CustomLimit(Table):
@@ -218,6 +224,25 @@ class Site(Table):
             key=lambda limit: (limit.source is not Source.TOTAL, bases.index(limit.basis)),
             default=None,
         )
+
+    @property
+    def sources(self) -> frozenset[str]:
+        """Those of `SEPARATED` that the settings give it. Loaded feeds may add to them."""
+        named = {
+            *(str(limit.source) for limit in self.applied_limits),
+            *(self.events.expected or ()),
+        }
+        return frozenset(SEPARATED).intersection(named | ({"aircraft"} if self.adsb else set()))
+
+    def with_limit(self, limit: Limit | None) -> "Site":
+        """A limit that a query names says as much of the site as one of its own."""
+        if limit is None or limit.name in self.limits or LIMITS.get(limit.name) != limit:
+            return self
+        return self.model_copy(update={"limits": (*self.limits, limit.name)})
+
+    def is_bound_by(self, limit: Limit) -> bool:
+        """Attention values do not apply in a strip (DPCM 14/11/1997, art. 6)."""
+        return not (limit.is_attention and self.judged_apart(limit))
 
     def judged_apart(self, limit: Limit | None) -> list[Source]:
         """The sources that this limit leaves to the limits of their own strips."""

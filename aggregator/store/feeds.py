@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aggregator.model.event import SEPARATED
+from aggregator.model.geometry import Origin
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS, mark_range_stale
 from noisecore.arrays import Ints
@@ -97,3 +99,35 @@ def timetable(store: Store, station: int, start_ms: int, end_ms: int) -> list[Du
 
 def has_timetable(store: Store, station: int) -> bool:
     return bool(store.value("SELECT 1 FROM timetable WHERE station = ? LIMIT 1", (station,)))
+
+
+def sources_announced(store: Store, station: int) -> frozenset[str]:
+    """Of `train` and `aircraft`, those that the station has any feed of."""
+    timetabled = "SELECT 1 FROM timetable WHERE station = ? AND source = ? LIMIT 1"
+    found = {own for own in SEPARATED if store.value(timetabled, (station, own))}
+    is_watched = store.value("SELECT 1 FROM watched_minutes WHERE station = ? LIMIT 1", (station,))
+    return frozenset(found | ({"aircraft"} if is_watched else set()))
+
+
+def overflights(
+    store: Store, station: int, start_ms: int, end_ms: int, origin: Origin, within_m: float
+) -> Ints:
+    """In time order, the middle of each stay of an aircraft within that distance."""
+    east_m, north_m = origin.offsets_m(origin.latitude + 1, origin.longitude + 1).tolist()
+    east, north, up = "(longitude - ?4) * ?5", "(latitude - ?6) * ?7", "(altitude_m - ?8)"
+    rows = store.db.execute(
+        "SELECT address, time_ms FROM positions WHERE station = ?1 AND tick >= ?2 AND tick < ?3"
+        f" AND {east} * {east} + {north} * {north} + {up} * {up} <= ?9 ORDER BY tick",
+        (
+            *(station, start_ms // TICK_MS, end_ms // TICK_MS),
+            *(origin.longitude, east_m, origin.latitude, north_m, origin.elevation_m, within_m**2),
+        ),
+    )
+    stays: list[list[int]] = []
+    latest: dict[str, list[int]] = {}
+    for address, time_ms in rows:
+        if address not in latest or time_ms - latest[address][1] > MINUTE_MS:
+            latest[address] = [time_ms, time_ms]
+            stays.append(latest[address])
+        latest[address][1] = time_ms
+    return np.sort(np.array(stays, dtype=np.int64).reshape(-1, 2).sum(axis=1) // 2)

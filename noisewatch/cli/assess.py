@@ -5,11 +5,14 @@ from typing import Annotated
 
 import typer
 
+from noisecore.errors import InputError
 from noisewatch.cli.options import (
+    AuthorOption,
     CoverageOption,
     DataOption,
     FromOption,
     SiteConfigOption,
+    StationOption,
     StationsOption,
     ToOption,
     finite,
@@ -20,7 +23,12 @@ Evidence = StrEnum("Evidence", ["tones", "impulses"])
 Windows = StrEnum("Windows", ["open", "closed"])
 _SHOWN = (
     *("start", "period", "LAeq", "KI", "KT", "KB", "LV", "impulses", "tones_hz", "limit", "U"),
+    *("level_at_least", "level_at_most"),
     *("verdict", "coverage", "weather"),
+)
+_VERDICTS_SHOWN = (
+    *("limit_name", "basis", "source", "start", "indicator", "level", "level_at_least"),
+    *("level_at_most", "U", "limit", "verdict", "expected", "heard", "needs", "note"),
 )
 
 
@@ -67,6 +75,8 @@ def assess(
     if output is Format.TABLE and not evidence:
         for note in dict.fromkeys(n for row in table for n in row["note"].split("; ") if n):
             say(f"Note: {note}.")
+        for need in dict.fromkeys(n for row in table for n in row["needs"].split("; ") if n):
+            say(f"Open verdicts need {need}.")
 
 
 def comply(
@@ -98,7 +108,38 @@ def comply(
         heading.cautions = []
         show(heading, output, station)
         print()
-    show(table, output, station)
+    show(table, output, station, _VERDICTS_SHOWN)
+
+
+def declare(
+    station: StationOption,
+    first: FromOption = None,
+    last: ToOption = None,
+    no_impulses: Annotated[bool, typer.Option("--no-impulses", help="There were none.")] = False,
+    no_tones: Annotated[bool, typer.Option("--no-tones", help="There were none.")] = False,
+    reason: Annotated[str, typer.Option(help="How you know.")] = "",
+    undo: Annotated[int | None, typer.Option(metavar="ID", help="Take this one back.")] = None,
+    author: AuthorOption = None,
+    data: DataOption = None,
+    config: SiteConfigOption = None,
+) -> None:
+    """Record that there were no impulses or no tones, where the records cannot show it."""
+    from noisewatch.cli.asking import open_station
+
+    with open_station(data, config, station) as found:
+        if undo is not None:
+            found.undo_declaration(undo, reason=reason, author=author)
+            say(f"Declaration {undo} is undone.")
+        elif first and last and (no_impulses or no_tones):
+            number = found.declare_no_penalties(
+                first, last, reason, impulses=no_impulses, tones=no_tones, author=author
+            )
+            print(number)
+            say(f"Declared. `declare --undo {number}` takes it back.")
+        else:
+            raise InputError(
+                "give --from, --to, --reason and --no-impulses or --no-tones; or --undo ID"
+            )
 
 
 def limits(output: FormatOption = Format.TABLE) -> None:

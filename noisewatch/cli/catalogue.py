@@ -106,6 +106,12 @@ TASKS = {
             "Exclude an interval from the results.",
             f"{_AT} --from 2025-06-02 --to 2025-06-03 --reason works",
         ),
+        _entry(
+            "declare",
+            "assess",
+            "Record that there were no impulses or tones.",
+            f"{_AT} --from 2025-06 --to 2025-06 --no-tones --reason attended",
+        ),
         _entry("exclusions", "validity", "The time that does not count, and why.", _AT),
         _entry(
             "calibration",

@@ -6,45 +6,38 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from noisecore.errors import InputError
-from noisewatch.cli.options import DataOption, FromOption, SiteConfigOption, ToOption
+from noisewatch.cli.options import (
+    AnyStationsOption,
+    DataOption,
+    FromOption,
+    SiteConfigOption,
+    StationOption,
+    ToOption,
+)
 from noisewatch.cli.output import say, warn
 
 if TYPE_CHECKING:
-    from aggregator.model.config import AggregatorConfig
-    from aggregator.results.trace.checking import ReportCheck, StationCheck
-    from aggregator.results.trace.verifying import Outcome
-    from aggregator.store.database import Store
-    from aggregator.store.stations import Station
-
-AnyStationOption = Annotated[str | None, typer.Option("--station", help="Default: all stations.")]
+    from aggregator.api.verifying import Outcome, ReportCheck, StationCheck
 
 
 def rebuild(
-    station: AnyStationOption = None,
+    station: AnyStationsOption = None,
     first: FromOption = None,
     last: ToOption = None,
     data: DataOption = None,
     config: SiteConfigOption = None,
 ) -> None:
     """Derive everything again from the raw records and the log, under the config if given."""
-    from aggregator.deriving import derive
-    from aggregator.store import stations
-    from aggregator.store.database import Store
-    from aggregator.store.stations import site_calendar
-    from noisecore.times import LATEST_MS
-    from noisewatch.cli.opening import open_for_change, settings_of
+    from noisewatch.cli.asking import open_stations
 
-    with Store(settings_of(data, config)[0]) as store:
-        names = [station] if station else [each.id for each in stations.every(store)]
-    for name in names:
-        with open_for_change(data, config, name) as (store, found):
-            start_ms, end_ms = site_calendar(found).parse_range(first, last)
-            derive.invalidate(store, found, start_ms or 0, end_ms or LATEST_MS)
-        say(f"Rebuilt {name}.")
+    with open_stations(data, config, station or ()) as found:
+        for own in found:
+            own.rebuild(first, last)
+            say(f"Rebuilt {own.id}.")
 
 
 def verify(
-    station: AnyStationOption = None,
+    station: AnyStationsOption = None,
     first: FromOption = None,
     last: ToOption = None,
     report: Annotated[
@@ -54,50 +47,23 @@ def verify(
     config: SiteConfigOption = None,
 ) -> None:
     """Check the stored records against their digests, and the results against the records."""
-    from aggregator.results.trace.verifying import integrity_problems
-    from aggregator.store import stations
-    from aggregator.store.database import Store
-    from noisewatch.cli.opening import settings_of
+    from noisewatch.cli.asking import just_one, open_network
 
     if report and (first or last):
         raise InputError("a report states its own range; leave out --from and --to")
-    data_dir, settings = settings_of(data, config)
-    with Store(data_dir) as store:
-        if problems := integrity_problems(store):
-            raise InputError(f"{store.path} is damaged; restore a backup: {'; '.join(problems)}")
-        print("The database is sound.")
-        if report:
-            is_sound = _verify_report(store, settings, report, station)
-        else:
-            chosen = [stations.get(store, station)] if station else stations.every(store)
-            is_sound = _verify_stations(store, chosen, first, last)
-    if not is_sound:
+    with open_network(data, config) as network:
+        check = report and network.verify_report(report, just_one(station) if station else None)
+        outcomes = {} if check else network.verify(*station or (), first=first, last=last)
+    print("The database is sound.")
+    for station_id, outcome in outcomes.items():
+        _print_outcome(station_id, outcome)
+    if report and check:
+        _print_report(report, check)
+    if any(outcome.problems for outcome in outcomes.values()) or (check and not check.holds):
         raise typer.Exit(1)
 
 
-def _verify_stations(
-    store: "Store", chosen: list["Station"], first: str | None, last: str | None
-) -> bool:
-    from aggregator.store.stations import site_calendar
-    from noisecore.times import LATEST_MS
-
-    outcomes = []
-    for station in chosen:
-        start_ms, end_ms = site_calendar(station).parse_range(first, last)
-        outcomes.append(_verify_range(store, station, start_ms or 0, end_ms or LATEST_MS))
-    if (first or last) and not any(outcome.days for outcome in outcomes):
-        raise InputError("there is no data in this range; `status` shows what there is")
-    return not any(outcome.problems for outcome in outcomes)
-
-
-def _verify_report(
-    store: "Store", settings: "AggregatorConfig", report: Path, only: str | None
-) -> bool:
-    from aggregator.results.trace.checking import verify_report
-    from noisewatch.cli.progress import progress_line
-
-    with progress_line(f"Verifying {report.name}") as progress:
-        check = verify_report(store, report, settings, only, progress)
+def _print_report(report: Path, check: "ReportCheck") -> None:
     for own in check.stations:
         _print_outcome(own.station, own.outcome)
         for change in own.inputs_changed:
@@ -107,7 +73,6 @@ def _verify_report(
     print(
         f"{report} {'still holds: its inputs are unchanged' if check.holds else 'no longer holds'}."
     )
-    return check.holds
 
 
 def _print_figures(check: "ReportCheck", own: "StationCheck") -> None:
@@ -129,16 +94,6 @@ def _print_figures(check: "ReportCheck", own: "StationCheck") -> None:
         print(f"{own.station}: today's rules give the same headline figures.{others}")
 
 
-def _verify_range(store: "Store", station: "Station", start_ms: int, end_ms: int) -> "Outcome":
-    from aggregator.results.trace import verifying
-    from noisewatch.cli.progress import progress_line
-
-    with progress_line(f"Verifying {station.id}") as progress:
-        outcome = verifying.verify(store, station, start_ms, end_ms, progress)
-    _print_outcome(station.id, outcome)
-    return outcome
-
-
 def _print_outcome(station_id: str, outcome: "Outcome") -> None:
     for problem in outcome.problems:
         print(f"{station_id}: {problem}")
@@ -153,22 +108,14 @@ def _print_outcome(station_id: str, outcome: "Outcome") -> None:
 
 
 def transfer(
-    station: Annotated[str, typer.Option(help="The station's id.")],
+    station: StationOption,
     to: Annotated[Path, typer.Option(help="Another data folder, which may be new.")],
     data: DataOption = None,
     config: SiteConfigOption = None,
 ) -> None:
     """Move a station, with its records, log and settings, to another data folder."""
-    from aggregator.outputs.mirror.handover import hand_over
-    from aggregator.store import stations
-    from aggregator.store import transfer as moving
-    from aggregator.store.database import Store
-    from noisewatch.cli.opening import settings_of
+    from noisewatch.cli.asking import just_one, open_network
 
-    with Store(settings_of(data, config)[0]) as source:
-        stations.get(source, station)
-        with Store(to, create=True) as target:
-            moving.transfer(
-                source, target, station, lambda: hand_over(source.data_dir, to, station)
-            )
-    say(f"Moved {station} to {to}.")
+    with open_network(data, config) as network:
+        network.transfer(just_one(station), to)
+    say(f"Moved {station[0]} to {to}.")

@@ -67,6 +67,12 @@ class RailRow(StationRow):
     coverage: float
     valid: bool
     note: str
+    level_at_least: float
+    level_at_most: float
+    needs: str
+    #: Passages that feeds announced in measured time, and those of them that were heard.
+    expected: int | None
+    heard: int | None
 
 
 class AirportDayRow(StationRow):
@@ -79,6 +85,12 @@ class AirportDayRow(StationRow):
     movements: int
     night_movements: int
     coverage: float
+    level_at_least: float
+    level_at_most: float
+    needs: str
+    #: Passages that feeds announced in measured time, and those of them that were heard.
+    expected: int | None
+    heard: int | None
 
 
 class AirportYearRow(StationRow):
@@ -90,6 +102,12 @@ class AirportYearRow(StationRow):
     movements: int
     coverage: float
     note: str
+    level_at_least: float
+    level_at_most: float
+    needs: str
+    #: Passages that feeds announced in measured time, and those of them that were heard.
+    expected: int | None
+    heard: int | None
 
 
 class LessonRow(StationRow):

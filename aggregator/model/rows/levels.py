@@ -93,6 +93,9 @@ class UncertaintyRow(StationRow):
     unmeasured_db: float
     coverage: float
     facade_correction_db: float
+    level_at_least: float
+    level_at_most: float
+    needs: str
 
 
 class RatingRow(StationRow):

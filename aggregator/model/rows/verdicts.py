@@ -35,6 +35,9 @@ class PeriodRow(StationRow):
     weather: str
     flags: str
     note: str
+    level_at_least: float
+    level_at_most: float
+    needs: str
 
 
 class ToneRow(StationRow):
@@ -73,6 +76,16 @@ class VerdictRow(StationRow):
     limit: float
     verdict: str
     note: str
+    end: datetime
+    #: Infinite where there is no bound, and NaN where the measurement does not qualify.
+    level_at_least: float
+    level_at_most: float
+    #: What would settle an open verdict.
+    needs: str
+    coverage: float
+    #: Passages that feeds announced in measured time, and those of them that were heard.
+    expected: int | None
+    heard: int | None
 
 
 class TallyRow(StationRow):
@@ -81,13 +94,14 @@ class TallyRow(StationRow):
     limit_name: str
     indicator: str
     limit: float
-    #: Of the levels that were judged.
+    #: Of the levels that qualify for a verdict.
     highest: float
     complies: int
     exceeds: int
     too_close: int
     not_enough_data: int
     verdict: str
+    needs: str
 
 
 class DifferentialRow(StationRow):

@@ -7,24 +7,27 @@ from typing import Any
 import numpy as np
 
 from aggregator.deriving.validity import calibration
-from aggregator.formulas import penalties
-from aggregator.formulas.tones import LOW_FREQUENCY_HZ
-from aggregator.formulas.uncertainty import Verdict, expanded_uncertainty, sampling_uncertainty
+from aggregator.formulas.penalties import partial_time_db, round_to_half
+from aggregator.formulas.uncertainty import expanded_uncertainty, sampling_uncertainty
+from aggregator.model.bounds import NOT_APPLICABLE, Bounded, decide
 from aggregator.model.calendar import Calendar
 from aggregator.model.choices import Source
-from aggregator.model.details import Impulses, Minutes, band_levels
-from aggregator.model.event import SEPARATED
+from aggregator.model.details import Impulses, Minutes, band_levels, exposure_of
 from aggregator.model.limits import Basis, Limit
 from aggregator.model.reasons import REASONS
 from aggregator.model.rows.verdicts import PeriodRow
 from aggregator.model.schemes import REFERENCE, REFERENCE_PERIODS
 from aggregator.model.site import Site
+from aggregator.results.assessment import standing
 from aggregator.results.assessment.budget import UNKNOWN_SPREAD_DB, calibration_db
-from aggregator.results.assessment.period import Period, of_source, whole_minutes, without
+from aggregator.results.assessment.penalties import Penalties, penalties_of
+from aggregator.results.assessment.period import Period, declared_minutes, whole_minutes
 from aggregator.results.assessment.tone_search import ToneSearch, search_tones
+from aggregator.results.bounds.knowledge import Knowledge, Sound
 from aggregator.results.indicators.levels import weather_status
 from aggregator.results.indicators.periods import periods_of
-from aggregator.store import details, events
+from aggregator.results.indicators.rail import bounded_trains, of_trains
+from aggregator.store import details, events, log
 from aggregator.store.checks import Cycle
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
@@ -52,21 +55,54 @@ class Assessment:
     row: PeriodRow
     impulses: Impulses
     tones: ToneSearch
+    #: KI, KT and KB together.
+    penalty: Bounded = Bounded.exactly(0)  # noqa: RUF009 (it is frozen)
 
 
 def period_limit(site: Site, name: str | None = None) -> Limit | None:
     return site.period_limit(name)
 
 
-def assess(store: Store, station: Station, query: AssessQuery) -> Iterator[Assessment]:
-    span_ms, cycles = (query.start_ms, query.end_ms), calibration.with_open_ends(store, station)
+def is_infrastructure(site: Site, limit: Limit | None) -> bool:
+    return site.infrastructure or (limit is not None and limit.source is not Source.TOTAL)
+
+
+def assess(
+    store: Store, station: Station, query: AssessQuery, knowledge: Knowledge | None = None
+) -> Iterator[Assessment]:
+    station = station.at(station.site.with_limit(query.limit))
+    site, span_ms = station.site, (query.start_ms, query.end_ms)
+    knowledge = knowledge or Knowledge(store, station, *span_ms)
+    cycles, sound = calibration.with_open_ends(store, station), standing.sound_of(site, query.limit)
+    for period in _periods(store, station, span_ms, with_events=sound.only == "train"):
+        is_left_out = knowledge.owners(sound.without, period.impulses["time_ms"])
+        is_exempt = is_infrastructure(site, query.limit)
+        found = penalties_of(period, site.rating, is_left_out, is_exempt=is_exempt)
+        correction = found.together
+        if query.present_s is not None and period.name == "day":
+            correction = correction.plus(Bounded.exactly(partial_time_db(query.present_s)))
+        measured = _measured(period) | _character(period, found)
+        known = _compared(period, sound, knowledge, site, query).plus(correction)
+        expanded_db = _expanded_db(period, sound, site, cycles)
+        row = PeriodRow(
+            **measured,
+            LV=round_to_half(measured["LAeq"] + correction.level_db),
+            **_judged(period, known, expanded_db, site, query.limit),
+            note="; ".join(_notes(period, measured, found, site, query)),
+        )
+        yield Assessment(row, period.impulses, period.tones, found.together)
+
+
+def _periods(
+    store: Store, station: Station, span_ms: tuple[int, int], *, with_events: bool
+) -> Iterator[Period]:
     periods = periods_of(store, station, Calendar(station.zone, REFERENCE), *span_ms)
-    needs_events = query.limit is not None and query.limit.source in SEPARATED
+    declarations = log.standing(store, station.key, "no_penalties", *span_ms)
     for day, kind in np.argwhere(periods.within_ms > 0).tolist():
         start_ms, length_ms = int(periods.start_ms[day, kind]), int(periods.length_ms[day, kind])
         first_ms, last_ms = np.clip([start_ms, start_ms + length_ms], *span_ms).tolist()
         minutes = whole_minutes(store, station, first_ms, last_ms)
-        period = Period(
+        yield Period(
             REFERENCE_PERIODS[kind],
             to_datetime(start_ms, station.zone),
             length_ms,
@@ -74,14 +110,10 @@ def assess(store: Store, station: Station, query: AssessQuery) -> Iterator[Asses
             minutes,
             details.impulses(store, station.key, first_ms, last_ms),
             search_tones(minutes, start_ms, station.site.rating),
-            events.read(store, station.key, first_ms, last_ms if needs_events else first_ms)[0],
+            events.read(store, station.key, first_ms, last_ms if with_events else first_ms)[0],
+            (first_ms, last_ms),
+            declared_minutes(minutes, declarations),
         )
-        row = _measured(period)
-        row["end"] = to_datetime(start_ms + length_ms, station.zone)
-        row |= _penalties(period, station.site, query)
-        row |= _judged(period, row, station.site, query, cycles, (first_ms, last_ms))
-        row["note"] = "; ".join(_notes(period, row, station.site, query))
-        yield Assessment(PeriodRow(**row), period.impulses, period.tones)
 
 
 def _measured(period: Period) -> dict[str, Any]:
@@ -92,12 +124,13 @@ def _measured(period: Period) -> dict[str, Any]:
     low_db = energy_mean(band_levels(minutes["leq"][:, :_LOW_BANDS]), minutes["valid_ms"][:, None])
     return {
         "start": period.start,
+        "end": to_datetime(period.whole_ms[1]).astimezone(period.start.tzinfo),
         "period": period.name,
-        "LAeq": float(mean_level(totals["exposure"], totals["valid_ms"])),
+        "LAeq": period.level_db,
         "LCeq_minus_LAeq": float(c_db - a_db),
         "LZeq_low": float(energy_sum(low_db)),
         "seconds": float(totals["valid_ms"] / 1000),
-        "coverage": float(totals["valid_ms"] / period.length_ms),
+        "coverage": period.coverage,
         "excluded_s": float(sum(totals[f"excluded_{reason}_ms"] for reason in REASONS) / 1000),
         "overload_s": float(totals["overload_ms"] / 1000),
         "weather": weather_status(totals),
@@ -105,84 +138,78 @@ def _measured(period: Period) -> dict[str, Any]:
     }
 
 
-def is_infrastructure(site: Site, limit: Limit | None) -> bool:
-    return site.infrastructure or (limit is not None and limit.source is not Source.TOTAL)
-
-
-def _penalties(period: Period, site: Site, query: AssessQuery) -> dict[str, Any]:
+def _character(period: Period, found: Penalties) -> dict[str, Any]:
     """None for what the records cannot show."""
-    rules, is_night, is_exempt = (
-        site.rating,
-        period.name == "night",
-        is_infrastructure(site, query.limit),
+    named, suspected = (
+        [t for t in period.tones.tones if t.suspected is own] for own in (False, True)
     )
-    seeks_impulses, seeks_tones = period.minutes["searched_ms"].any(), period.tones.searched_s > 0
-    in_an_hour = penalties.most_in_an_hour((period.impulses["time_ms"] / 1000).tolist())
-    earning = [tone for tone in period.tones.tones if tone.penalised_s]
-    found = {
-        "KI": (
-            seeks_impulses,
-            in_an_hour >= (rules.impulses_by_night if is_night else rules.impulses_by_day),
-        ),
-        "KT": (seeks_tones, bool(earning)),
-        "KB": (seeks_tones, is_night and any(tone.band_hz <= LOW_FREQUENCY_HZ for tone in earning)),
-    }
-    named = {
-        suspected: [tone for tone in period.tones.tones if tone.suspected is suspected]
-        for suspected in (False, True)
+    tones = {
+        "tones_hz": " ".join(tone.name for tone in named),
+        "tone_s": max((tone.present_s for tone in named), default=0.0),
+        "suspected_tones_hz": " ".join(tone.name for tone in suspected),
     }
     return {
-        **{
-            name: 0.0 if is_exempt else rules.penalty_db * applies if is_known else None
-            for name, (is_known, applies) in found.items()
-        },
-        "impulses": len(period.impulses) if seeks_impulses else None,
-        "impulses_in_an_hour": in_an_hour if seeks_impulses else None,
-        "tones_hz": " ".join(tone.name for tone in named[False]) if seeks_tones else None,
-        "tone_s": max((tone.present_s for tone in named[False]), default=0.0)
-        if seeks_tones
-        else None,
-        "suspected_tones_hz": " ".join(tone.name for tone in named[True]) if seeks_tones else None,
+        **found.each,
+        "impulses": None if found.in_an_hour is None else len(period.impulses),
+        "impulses_in_an_hour": found.in_an_hour,
+        **(tones if period.tones.searched_s else dict.fromkeys(tones)),
     }
+
+
+def _compared(
+    period: Period, sound: Sound, knowledge: Knowledge, site: Site, query: AssessQuery
+) -> Bounded:
+    """The level that the limit is about, before any penalty."""
+    is_sample = not query.min_coverage
+    if sound.only == "train":
+        rail = of_trains(period.events, period.name)
+        spans_ms = period.measured_ms, period.whole_ms
+        known = bounded_trains(
+            rail, period.level_db, knowledge, site, *spans_ms, is_sample=is_sample
+        )
+    else:
+        found = knowledge.of_span(sound, period.measured_ms, period.whole_ms, is_sample=is_sample)
+        known = found.bounded(period.level_db)
+    is_enough = period.coverage >= max(query.min_coverage - 1e-9, 1e-12)
+    return standing.qualified(
+        standing.as_limited(known, site, query.limit), period.totals, is_enough
+    )
 
 
 def _judged(
-    period: Period,
-    row: dict[str, Any],
-    site: Site,
-    query: AssessQuery,
-    cycles: Sequence[Cycle],
-    span_ms: tuple[int, int],
+    period: Period, known: Bounded, expanded_db: float, site: Site, limit: Limit | None
 ) -> dict[str, Any]:
-    correction_db = sum(row[name] or 0 for name in ("KI", "KT", "KB"))
-    if query.present_s is not None and period.name == "day":
-        correction_db += penalties.partial_time_db(query.present_s)
-    limit = query.limit
-    if limit and limit.source is not Source.TOTAL:
-        compared = of_source(limit.source, period, site)
-    else:
-        compared = without(site.judged_apart(limit), period, correction_db)
-    parts_db = (
-        calibration_db(cycles, *span_ms),
-        _unmeasured_db(period.minutes, compared.exposure, compared.coverage),
-    )
-    expanded_db = expanded_uncertainty([site.uncertainty.instrument_db, *parts_db])
     limit_db = (limit.day_db if period.name == "day" else limit.night_db) if limit else None
-    said = None
-    if limit_db is not None:
-        is_usable = (
-            compared.coverage >= max(query.min_coverage - 1e-9, 1e-12)
-            and "uncalibrated" not in row["flags"]
-        )
-        said = str(compared.verdict(limit_db, expanded_db) if is_usable else Verdict.NO_DATA)
+    said, needs = None, ""
+    if limit and not site.is_bound_by(limit):
+        said = NOT_APPLICABLE
+    elif limit_db is not None:
+        decision = decide(known, limit_db, expanded_db)
+        said, needs = str(decision.verdict), decision.needs_text
     return {
-        "LV": penalties.round_to_half(row["LAeq"] + correction_db),
-        "compared": penalties.round_to_half(compared.level_db),
-        "U": expanded_db if compared.coverage else np.nan,
+        "compared": round_to_half(known.level_db),
+        "U": expanded_db,
         "limit": limit_db,
         "limit_name": limit and limit.name,
         "verdict": said,
+        "level_at_least": known.at_least_db,
+        "level_at_most": known.at_most_db,
+        "needs": needs,
     }
+
+
+def _expanded_db(period: Period, sound: Sound, site: Site, cycles: Sequence[Cycle]) -> float:
+    if not period.coverage:
+        return np.nan
+    minutes = period.minutes
+    parts = sum(minutes[f"exposure_{source}"] for source in sound.sources)
+    exposure = np.asarray(parts if sound.only else exposure_of(minutes) - parts)
+    standard_db = (
+        site.uncertainty.instrument_db,
+        calibration_db(cycles, *period.measured_ms),
+        _unmeasured_db(minutes, exposure, period.coverage),
+    )
+    return expanded_uncertainty(standard_db)
 
 
 def _unmeasured_db(minutes: Minutes, exposure: Floats, coverage: float) -> float:
@@ -196,27 +223,21 @@ def _unmeasured_db(minutes: Minutes, exposure: Floats, coverage: float) -> float
     return sampling_uncertainty(exposure / exposure.sum(dtype=np.float64) - shares, hours, coverage)
 
 
-def _notes(period: Period, row: dict[str, Any], site: Site, query: AssessQuery) -> Iterator[str]:
-    if not row["seconds"]:
+def _notes(
+    period: Period, measured: dict[str, Any], found: Penalties, site: Site, query: AssessQuery
+) -> Iterator[str]:
+    limit = query.limit
+    if not period.coverage:
         yield "no valid data"
+    yield from standing.notes_on(site, limit, period.totals)
+    if not period.coverage:
         return
-    limit, apart = query.limit, site.judged_apart(query.limit)
-    separable_ms = period.totals["separable_ms"]
+    yield from found.notes
     notes = {
-        "trains are left out, within their strip": Source.TRAIN in apart and separable_ms > 0,
-        "aircraft are left out, within their zone": Source.AIRCRAFT in apart and separable_ms > 0,
-        "trains or aircraft cannot be left out of records over 2 s": (
-            bool(set(apart) & set(SEPARATED)) and separable_ms < period.totals["valid_ms"]
-        ),
-        "the road cannot be left out, as it should be in its strip": Source.RESIDUAL in apart,
-        "transport infrastructure: no K is added": is_infrastructure(site, limit),
-        "KI not assessed: it needs LAImax, LASmax and LAF every 125 ms": row["KI"] is None,
-        "KT and KB not assessed: they need one-third-octave minima": row["KT"] is None,
-        "LV is a lower bound": None in (row["KI"], row["KT"]),
         "low frequencies need an assessment of their own": (
-            row["LCeq_minus_LAeq"] >= site.rating.low_frequency_db
+            measured["LCeq_minus_LAeq"] >= site.rating.low_frequency_db
         ),
-        f"coverage under {query.min_coverage:.0%}": row["coverage"] < query.min_coverage - 1e-9,
+        f"coverage under {query.min_coverage:.0%}": period.coverage < query.min_coverage - 1e-9,
         "corrected for partial time": query.present_s is not None and period.name == "day",
         "no limit is set": limit is None,
         "this limit binds over a longer time: see `comply`": bool(

@@ -1,42 +1,43 @@
 """Each limit against what it really limits: a period, a week, an hour, or the long term."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from itertools import groupby
 
 import numpy as np
 
 from aggregator.deriving.validity import calibration
 from aggregator.formulas.long_term import lden
 from aggregator.formulas.penalties import round_to_half
-from aggregator.formulas.uncertainty import Verdict, verdict
+from aggregator.model.bounds import NOT_APPLICABLE, Bounded, Need, combined, decide
 from aggregator.model.calendar import By, Calendar
 from aggregator.model.choices import Source
 from aggregator.model.limits import Basis, Limit
-from aggregator.model.rows.levels import UncertaintyRow
+from aggregator.model.rows.levels import LevelsRow, UncertaintyRow
 from aggregator.model.rows.verdicts import VerdictRow
 from aggregator.model.schemes import REFERENCE, REFERENCE_PERIODS
-from aggregator.results.assessment.assess import AssessQuery, assess
+from aggregator.model.totals import Totals
+from aggregator.results.assessment import annual, standing
+from aggregator.results.assessment.assess import Assessment, AssessQuery, assess
 from aggregator.results.assessment.budget import (
     Budget,
     calibration_db,
     lden_weights,
     long_term_budget,
 )
-from aggregator.results.assessment.weeks import measured_weeks
+from aggregator.results.assessment.weeks import measured_weeks, spans_a_week
+from aggregator.results.bounds.knowledge import Knowledge, Sound
 from aggregator.results.indicators import airport
 from aggregator.results.indicators.levels import LevelsQuery, levels
 from aggregator.results.indicators.periods import Periods, periods_of
+from aggregator.store import blocks
 from aggregator.store.database import Store
 from aggregator.store.stations import Station, site_calendar
 from noisecore.arrays import Floats
-from noisecore.flags import Flag
-from noisecore.times import to_datetime, to_ms
+from noisecore.times import HOUR_MS, to_datetime, to_ms
 
 COLUMNS = VerdictRow.COLUMNS
-#: Lden is an annual value, and a shorter range gets no verdict on it.
-_YEAR_DAYS = 360
-_LEAST_OF_A_YEAR = 28 / 366
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,22 @@ class LongTerm:
     coverage: float
 
 
+@dataclass(frozen=True)
+class _Finding:
+    """One level, ready to be set against its limit."""
+
+    indicator: str
+    span_ms: tuple[int, int]
+    known: Bounded
+    expanded_db: float
+    coverage: float
+    limit_db: float | None
+    totals: Totals
+    note: str
+
+
 class Judge:
-    """Of one station over one range."""
+    """Of one station over one range. A range of whole days is the same dates by every method."""
 
     def __init__(
         self, store: Store, station: Station, start_ms: int, end_ms: int, min_coverage: float
@@ -57,27 +72,37 @@ class Judge:
         self._span_ms = start_ms, end_ms
         self._minimum = min_coverage
         self._cycles = calibration.with_open_ends(store, station)
-        self._periods: dict[Calendar, Periods] = {}
+        self._periods: dict[tuple[Calendar, tuple[int, int]], Periods] = {}
+        self._assessed: dict[Limit | None, list[Assessment]] = {}
+        self._reference = Calendar(station.zone, REFERENCE)
+        self.knowledge = Knowledge(store, station, start_ms, end_ms)
+
+    def span_in(self, calendar: Calendar) -> tuple[int, int]:
+        span_ms = self._span_ms
+        for own in (self._reference, site_calendar(self._station)):
+            if (moved_ms := calendar.same_days(own, *span_ms)) != span_ms:
+                return moved_ms
+        return span_ms
 
     def periods(self, calendar: Calendar) -> Periods:
-        if calendar not in self._periods:
-            self._periods[calendar] = periods_of(
-                self._store, self._station, calendar, *self._span_ms
-            )
-        return self._periods[calendar]
+        """Of the range as it was given."""
+        return self._periods_of(calendar, self._span_ms)
+
+    def assessed(self, limit: Limit | None) -> list[Assessment]:
+        """Each day and night of the range."""
+        if limit not in self._assessed:
+            query = AssessQuery(*self.span_in(self._reference), self._minimum, limit)
+            self._assessed[limit] = list(assess(self._store, self._station, query, self.knowledge))
+        return self._assessed[limit]
 
     def long_term(self, source: Source = Source.TOTAL) -> dict[str, LongTerm]:
         """Lden and Lnight, with the facade correction where it applies."""
-        calendar, site = site_calendar(self._station), self._station.site
-        periods = self.periods(calendar).of_road_or(source)
+        periods, site = (
+            self._days(site_calendar(self._station)).of_road_or(source),
+            self._station.site,
+        )
         day_db, evening_db, night_db = periods.pooled_db(self._minimum)
-        found = {
-            "Lden": (
-                lden(day_db, evening_db, night_db, calendar.scheme.hours),
-                lden_weights(calendar.scheme),
-            ),
-            "Lnight": (night_db, np.array([0.0, 0, 1])),
-        }
+        levels_db = lden(day_db, evening_db, night_db, periods.calendar.scheme.hours), night_db
         counted_ms = periods.valid_ms * periods.counts(self._minimum)
         return {
             name: LongTerm(
@@ -85,124 +110,286 @@ class Judge:
                 self._budget(periods, weights),
                 counted_ms[:, weights > 0].sum() / max(periods.within_ms[:, weights > 0].sum(), 1),
             )
-            for name, (level_db, weights) in found.items()
+            for (name, weights), level_db in zip(_weights(periods).items(), levels_db, strict=True)
         }
 
     def uncertainties(self, source: Source = Source.TOTAL) -> list[UncertaintyRow]:
-        return [
-            UncertaintyRow(
-                indicator=name,
-                level=own.level_db,
-                U=own.budget.expanded_db,
-                **vars(own.budget),
-                coverage=float(own.coverage),
-                facade_correction_db=self._station.site.facade_correction_db,
+        """U also covers what hours or days that were never measured may have held."""
+        rows, sound = [], Sound.of(source)
+        bounds, by_gaps = self._bounded_lden(sound), self._bounded_lden(sound, as_classified=True)
+        for name, own in self.long_term(source).items():
+            gaps, known, budget = by_gaps[name], bounds[name], own.budget
+            off_db = max(gaps.at_most_db - gaps.level_db, gaps.level_db - gaps.at_least_db)
+            if np.isfinite(off_db) and off_db / 2 > budget.unmeasured_db:
+                budget = replace(budget, unmeasured_db=off_db / 2)
+            rows.append(
+                UncertaintyRow(
+                    indicator=name,
+                    level=own.level_db,
+                    U=budget.expanded_db,
+                    **vars(budget),
+                    coverage=float(own.coverage),
+                    facade_correction_db=self._station.site.facade_correction_db,
+                    level_at_least=float(np.minimum(known.at_least_db, own.level_db)),
+                    level_at_most=float(np.maximum(known.at_most_db, own.level_db)),
+                    needs=known.needs_text,
+                )
             )
-            for name, own in self.long_term(source).items()
-        ]
+        return rows
 
     def verdicts(self, limit: Limit) -> Iterator[VerdictRow]:
-        rows = {
-            Basis.PERIOD: self._by_period,
-            Basis.WEEK: self._pooled,
-            Basis.LONG_TERM: self._pooled,
+        if limit.basis is Basis.PERIOD:
+            return self._by_period(limit)
+        findings = {
+            Basis.WEEK: self._by_week,
+            Basis.LONG_TERM: self._by_long_term,
             Basis.HOUR: self._by_hour,
             Basis.LDEN: self._by_lden,
             Basis.LVA: self._by_lva,
         }[limit.basis](limit)
-        return (
-            VerdictRow(
-                limit_name=limit.name, basis=str(limit.basis), source=str(limit.source), **row
-            )
-            for row in rows
-            if row["limit"] is not None
+        return (self._row(limit, own, own.limit_db) for own in findings if own.limit_db is not None)
+
+    def _by_period(self, limit: Limit) -> Iterator[VerdictRow]:
+        for row in (found.row for found in self.assessed(limit)):
+            if row.limit is not None:
+                kept = ("start", "end", "U", "limit", "verdict", "note", "coverage", "needs")
+                expected, heard = self._heard(limit, (to_ms(row.start), to_ms(row.end)))
+                yield VerdictRow(
+                    limit_name=limit.name,
+                    basis=str(limit.basis),
+                    source=str(limit.source),
+                    indicator=row.period,
+                    level=row.compared,
+                    level_at_least=row.level_at_least,
+                    level_at_most=row.level_at_most,
+                    expected=expected,
+                    heard=heard,
+                    **{name: row[name] for name in kept},
+                )
+
+    def _by_week(self, limit: Limit) -> Iterator[_Finding]:
+        whole, found = self._days(self._reference), []
+        needed = self._station.site.rating.valid_days_a_week
+        last_ms = (blocks.span(self._store, self._station.key) or (0, 0))[1]
+        for kind in (0, 1):
+            counts = whole.counts(self._minimum)[:, kind]
+            for number, days in enumerate(list(measured_weeks(counts, needed)) or [slice(None)]):
+                periods, is_enough = whole[days], counts[days].sum() >= needed
+                is_week = spans_a_week(periods, kind, last_ms)
+                lack = Need.WEEK if is_enough else Need.MEASUREMENT
+                found.append(
+                    (number, self._pooled(limit, periods, kind, is_enough and is_week, lack))
+                )
+        return (own for _, own in sorted(found, key=lambda numbered: numbered[0]))
+
+    def _by_long_term(self, limit: Limit) -> Iterator[_Finding]:
+        whole = self._days(self._reference)
+        for kind in (0, 1):
+            days = np.flatnonzero(whole.counts(self._minimum)[:, kind])
+            periods = whole[days[0] : days[-1] + 1] if len(days) else whole
+            yield self._pooled(limit, periods, kind, len(days) > 0, Need.MEASUREMENT)
+
+    def _pooled(
+        self, limit: Limit, periods: Periods, kind: int, is_enough: bool, lack: Need
+    ) -> _Finding:
+        site, name = self._station.site, REFERENCE_PERIODS[kind]
+        known = self._bounded(standing.sound_of(site, limit), periods, kind)
+        totals, counts = periods.totals[:, kind], periods.counts(self._minimum)[:, kind]
+        return _Finding(
+            name,
+            (int(periods.start_ms[0, kind]), int((periods.start_ms + periods.length_ms)[-1, kind])),
+            standing.qualified(standing.as_limited(known, site, limit), totals, is_enough, lack),
+            self._budget(self._of_limit(periods, limit), np.eye(2)[kind]).expanded_db,
+            float((totals["valid_ms"] * counts).sum() / periods.length_ms[:, kind].sum()),
+            (limit.day_db, limit.night_db)[kind],
+            totals,
+            f"valid {name}s: {counts.sum()}",
         )
 
-    def _by_period(self, limit: Limit) -> Iterator[dict[str, Any]]:
-        for found in assess(
-            self._store, self._station, AssessQuery(*self._span_ms, self._minimum, limit)
-        ):
-            row = found.row
-            kept = {name: row[name] for name in ("start", "U", "limit", "verdict", "note")}
-            yield kept | {"indicator": row["period"], "level": row["compared"]}
+    def _by_hour(self, limit: Limit) -> Iterator[_Finding]:
+        """Only the loudest hour of each day and night is listed. It complies if all of them do."""
+        periods, site = self._days(self._reference), self._station.site
+        query = LevelsQuery(By.HOUR, *self.span_in(self._reference))
+        starts_ms, sound = periods.start_ms.ravel(), standing.sound_of(site, limit)
 
-    def _pooled(self, limit: Limit) -> Iterator[dict[str, Any]]:
-        whole = self.periods(Calendar(self._station.zone, REFERENCE)).of_road_or(limit.source)
-        is_weekly, counts = limit.basis is Basis.WEEK, whole.counts(self._minimum)
-        needed = self._station.site.rating.valid_days_a_week if is_weekly else 1
-        rows = []
-        for kind, limit_db in enumerate((limit.day_db, limit.night_db)):
-            weeks = list(measured_weeks(counts[:, kind], needed)) if is_weekly else []
-            for number, days in enumerate(weeks or [slice(None)]):
-                periods, name, valid = (
-                    whole[days],
-                    REFERENCE_PERIODS[kind],
-                    counts[days, kind].sum(),
-                )
-                level_db = periods.pooled_db(self._minimum)[kind]
-                expanded_db = self._budget(periods, np.eye(2)[kind]).expanded_db
-                row = self._row(periods, name, level_db, expanded_db, limit_db, valid >= needed)
-                start = to_datetime(periods.start_ms[0, kind], self._station.zone)
-                rows.append((number, row | {"start": start, "note": f"valid {name}s: {valid}"}))
-        return (row for _, row in sorted(rows, key=lambda numbered: numbered[0]))
+        def place_of(hour: LevelsRow) -> int:
+            return int(starts_ms.searchsorted(to_ms(hour.start), "right")) - 1
 
-    def _by_hour(self, limit: Limit) -> Iterator[dict[str, Any]]:
-        """Only the loudest hour of each day and night is listed."""
-        query = LevelsQuery(By.HOUR, *self._span_ms, source=limit.source)
-        periods = self.periods(Calendar(self._station.zone, REFERENCE))
-        loudest: dict[int, dict[str, Any]] = {}
-        for hour in levels(self._store, self._station, query):
-            if hour["seconds"] >= 3600 * self._minimum and np.isfinite(hour["LAeq"]):
-                place = (
-                    int(np.searchsorted(periods.start_ms.ravel(), to_ms(hour["start"]), "right"))
-                    - 1
-                )
-                loudest[place] = max(loudest.get(place, hour), hour, key=lambda row: row["LAeq"])
-        for place in np.flatnonzero(periods.within_ms.ravel()).tolist():
-            name = f"{REFERENCE_PERIODS[place % 2]} hour"
-            limit_db = (limit.day_db, limit.night_db)[place % 2]
-            day, found = periods[place // 2 : place // 2 + 1], loudest.get(place)
-            if found:
-                row = self._row(day, name, found["LAeq"], self._chain_db(), limit_db, True)
-                yield row | {"start": found["start"], "note": "the loudest hour of its period"}
-            else:
-                start = to_datetime(day.start_ms[0, place % 2], self._station.zone)
-                row = self._row(day, name, np.nan, np.nan, limit_db, False)
-                yield row | {"start": start, "note": "no valid hour"}
-
-    def _by_lden(self, limit: Limit) -> Iterator[dict[str, Any]]:
-        periods, site = self.periods(site_calendar(self._station)), self._station.site
-        is_year = len(periods.start_ms) >= _YEAR_DAYS
-        results = self.long_term(limit.source).items()
-        for (name, result), limit_db in zip(results, (limit.day_db, limit.night_db), strict=True):
-            row = self._row(
-                periods,
-                name,
-                result.level_db,
-                result.budget.expanded_db,
-                limit_db,
-                is_year and result.coverage >= _LEAST_OF_A_YEAR,
+        for place, hours in groupby(levels(self._store, self._station, query), place_of):
+            day, kind = divmod(place, 2)
+            totals, start_ms = periods.totals[day, kind : kind + 1], int(starts_ms[place])
+            span_ms, known = self._loudest_hour(
+                sound, list(hours), int(periods.length_ms[day, kind])
             )
+            yield _Finding(
+                f"{REFERENCE_PERIODS[kind]} hour",
+                span_ms or (start_ms, start_ms + int(periods.length_ms[day, kind])),
+                standing.qualified(standing.as_limited(known, site, limit), totals, bool(span_ms)),
+                self._chain_db() if span_ms else np.nan,
+                float(periods.coverage[day, kind]),
+                (limit.day_db, limit.night_db)[kind],
+                totals,
+                "the loudest hour of its period" if span_ms else "no valid hour",
+            )
+
+    def _loudest_hour(
+        self, sound: Sound, hours: Sequence[LevelsRow], length_ms: int
+    ) -> tuple[tuple[int, int] | None, Bounded]:
+        found = {
+            span_ms: self.knowledge.of_span(sound, span_ms).bounded(hour.LAeq)
+            for hour in hours
+            if hour.seconds >= max(3600 * self._minimum, 1e-3)
+            for span_ms in [(to_ms(hour.start), to_ms(hour.end))]
+        }
+        if not found:
+            return None, Bounded.exactly(np.nan)
+        known = combined(list(found.values()), lambda *levels_db: max(levels_db))
+        if self._minimum and len(found) < length_ms // HOUR_MS:
+            known = replace(known, at_most_db=np.inf, needs_above=(Need.MEASUREMENT,))
+        return max(found, key=lambda span_ms: found[span_ms].level_db), known
+
+    def _by_lden(self, limit: Limit) -> Iterator[_Finding]:
+        site, periods = self._station.site, self._days(site_calendar(self._station))
+        span_ms = self.span_in(periods.calendar)
+        [total], months = (
+            levels(self._store, self._station, LevelsQuery(by, *span_ms, None, self._minimum))
+            for by in (By.TOTAL, By.MONTH)
+        )
+        is_year = annual.whole_years(*span_ms) > 0
+        is_annual = is_year and annual.is_whole(total, months, self._minimum)
+        bounds, own = (
+            self._bounded_lden(standing.sound_of(site, limit)),
+            self._of_limit(periods, limit),
+        )
+        for (name, result), limit_db in zip(
+            self.long_term().items(), (limit.day_db, limit.night_db), strict=True
+        ):
+            known = standing.as_limited(bounds[name], site, limit)
             notes = [
                 f"coverage {result.coverage:.0%}",
                 f"facade correction {site.facade_correction_db:g} dB",
             ]
-            notes += [] if is_year else ["it needs a whole year as the range"]
-            yield row | {"level": result.level_db, "note": "; ".join(notes)}
+            yield _Finding(
+                name,
+                span_ms,
+                standing.qualified(known, periods.totals, is_annual, Need.YEAR),
+                self._budget(own, _weights(periods)[name]).expanded_db,
+                float(result.coverage),
+                limit_db,
+                periods.totals,
+                "; ".join(notes + ["it needs a whole year as the range"] * (not is_year)),
+            )
 
-    def _by_lva(self, limit: Limit) -> Iterator[dict[str, Any]]:
-        days = list(airport.airport_days(self._store, self._station, *self._span_ms, self._minimum))
-        periods = self.periods(site_calendar(self._station))
-        for year in sorted({day["date"].year for day in days if day["coverage"] > 0.5}) or [
-            days[0]["date"].year
+    def _by_lva(self, limit: Limit) -> Iterator[_Finding]:
+        calendar = Calendar(self._station.zone, airport.CALENDAR_DAY)
+        span_ms, periods = self.span_in(calendar), self._days(self._reference)
+        days = list(
+            airport.airport_days(
+                self._store, self._station, *span_ms, self._minimum, self.knowledge
+            )
+        )
+        for year in sorted({day.date.year for day in days if day.coverage > 0.5}) or [
+            days[0].date.year
         ]:
-            found = airport.lva(days, year)
+            found, known = airport.lva(days, year), airport.bounded_lva(days, year)
+            dates = [day.date for day in days if day.date.year == year]
+            year_ms = (
+                calendar.day_start(dates[0]),
+                calendar.day_start(dates[-1] + timedelta(days=1)),
+            )
+            totals = periods.totals[
+                (periods.start_ms + periods.length_ms > year_ms[0])
+                & (periods.start_ms < year_ms[1])
+            ]
+            known = standing.as_limited(known, self._station.site, limit)
             # The interval must hold what the flights that were heard come to by themselves.
-            unmeasured_db = np.nan_to_num(found["LVA"] - found["LVA_at_least"])
-            expanded_db = float(np.hypot(self._chain_db(), unmeasured_db))
-            row = self._row(periods, "LVA", found["LVA"], expanded_db, limit.day_db, True)
-            basis = f"weeks from {found['weeks']}, coverage {found['coverage']:.0%}"
-            yield row | {"note": f"{year}: {found['note'] or basis}"}
+            unmeasured_db = np.nan_to_num(found.LVA - found.LVA_at_least)
+            basis = f"weeks from {found.weeks}, coverage {found.coverage:.0%}"
+            yield _Finding(
+                "LVA",
+                year_ms,
+                standing.qualified(known, totals, True, Need.SEASONS),
+                float(np.hypot(self._chain_db(), unmeasured_db)),
+                found.coverage,
+                limit.day_db,
+                totals,
+                f"{year}: {found.note or basis}",
+            )
+
+    def _row(self, limit: Limit, found: _Finding, limit_db: float) -> VerdictRow:
+        site, known = self._station.site, found.known
+        decision = decide(known, limit_db, found.expanded_db)
+        said, needs = str(decision.verdict), decision.needs_text
+        notes = [found.note, *standing.notes_on(site, limit, found.totals)]
+        if not site.is_bound_by(limit):
+            said, needs, notes = NOT_APPLICABLE, "", ["attention values do not apply in a strip"]
+        expected, heard = self._heard(limit, found.span_ms)
+        return VerdictRow(
+            limit_name=limit.name,
+            basis=str(limit.basis),
+            source=str(limit.source),
+            start=to_datetime(found.span_ms[0], self._station.zone),
+            indicator=found.indicator,
+            level=known.level_db if limit.basis is Basis.LDEN else round_to_half(known.level_db),
+            U=found.expanded_db,
+            limit=limit_db,
+            verdict=said,
+            note="; ".join(notes),
+            end=to_datetime(found.span_ms[1], self._station.zone),
+            level_at_least=known.at_least_db,
+            level_at_most=known.at_most_db,
+            needs=needs,
+            coverage=found.coverage,
+            expected=expected,
+            heard=heard,
+        )
+
+    def _heard(self, limit: Limit, span_ms: tuple[int, int]) -> tuple[int | None, int | None]:
+        return self.knowledge.heard(str(limit.source), *span_ms)
+
+    def _bounded(
+        self, sound: Sound, periods: Periods, kind: int, *, as_classified: bool = False
+    ) -> Bounded:
+        is_within = periods.within_ms[:, kind] > 0
+        counts = periods.counts(self._minimum)[is_within, kind]
+        if not counts.any():
+            return Bounded.exactly(np.nan)
+        found = self.knowledge.of_days(
+            sound,
+            periods.calendar,
+            kind,
+            periods.start_ms[is_within, kind],
+            counts,
+            self._minimum,
+            as_classified=as_classified,
+        )
+        found = replace(found, has_ceiling=found.has_ceiling or as_classified)
+        return found.bounded(float(periods.pooled_db(self._minimum)[kind]))
+
+    def _bounded_lden(self, sound: Sound, *, as_classified: bool = False) -> dict[str, Bounded]:
+        periods = self._days(site_calendar(self._station))
+        parts = [
+            self._bounded(sound, periods, kind, as_classified=as_classified) for kind in range(3)
+        ]
+        facade = Bounded.exactly(self._station.site.facade_correction_db)
+        hours = periods.calendar.scheme.hours
+        together = combined(
+            parts, lambda day, evening, night: float(lden(day, evening, night, hours))
+        )
+        return {"Lden": together.plus(facade), "Lnight": parts[2].plus(facade)}
+
+    def _of_limit(self, periods: Periods, limit: Limit) -> Periods:
+        """With the exposure whose spread is that of the limited sound; all, if it has none."""
+        own = periods.of_road_or(limit.source)
+        return own if own.exposure.any() else periods
+
+    def _days(self, calendar: Calendar) -> Periods:
+        return self._periods_of(calendar, self.span_in(calendar))
+
+    def _periods_of(self, calendar: Calendar, span_ms: tuple[int, int]) -> Periods:
+        if (key := (calendar, span_ms)) not in self._periods:
+            self._periods[key] = periods_of(self._store, self._station, calendar, *span_ms)
+        return self._periods[key]
 
     def _budget(self, periods: Periods, weights: Floats) -> Budget:
         rules = self._station.site.uncertainty
@@ -212,24 +399,6 @@ class Judge:
         drift_db = calibration_db(self._cycles, *self._span_ms)
         return Budget(self._station.site.uncertainty.instrument_db, drift_db, 0).expanded_db
 
-    def _row(
-        self,
-        periods: Periods,
-        indicator: str,
-        level_db: float,
-        expanded_db: float,
-        limit_db: float | None,
-        is_enough: bool,
-    ) -> dict[str, Any]:
-        is_enough = is_enough and not (periods.totals["flags"] & Flag.UNCALIBRATED).any()
-        said = Verdict.NO_DATA
-        if is_enough and limit_db is not None:
-            said = verdict(level_db, limit_db, 0 if level_db == -np.inf else expanded_db)
-        return {
-            "start": to_datetime(periods.start_ms[0, 0], self._station.zone),
-            "indicator": indicator,
-            "level": round_to_half(level_db),
-            "U": expanded_db,
-            "limit": limit_db,
-            "verdict": str(said),
-        }
+
+def _weights(periods: Periods) -> dict[str, Floats]:
+    return {"Lden": lden_weights(periods.calendar.scheme), "Lnight": np.array([0.0, 0, 1])}

@@ -17,6 +17,7 @@ from aggregator.model.rows.verdicts import VerdictRow
 from aggregator.model.schemes import DAY_NIGHT, REFERENCE, Scheme
 from aggregator.model.site import Site
 from aggregator.model.totals import PARTS
+from aggregator.results.assessment import annual
 from aggregator.results.assessment import assess as assessing
 from aggregator.results.assessment.compliance import Judge
 from aggregator.results.assessment.rating_levels import annoyance_rows, rating_levels
@@ -33,8 +34,6 @@ from noisecore.errors import InputError
 from noisecore.times import to_ms
 
 Row = dict[str, Any]
-#: A range is whole if this much of it was recorded and no month lacks an Lden. Our policy.
-WHOLE_FROM = 0.9
 MOST_DAYS = 732
 
 
@@ -117,18 +116,9 @@ def _span_ms(
     return calendar.day_start(first), calendar.day_start(last + timedelta(days=1))
 
 
-def _is_whole(total: Row, months: Sequence[Row], minimum: float) -> bool:
-    length_s = (to_ms(total["end"]) - to_ms(total["start"])) / 1000
-    return bool(
-        total["seconds"] + total["excluded_s"] >= WHOLE_FROM * length_s
-        and total["coverage"] >= minimum
-        and all(np.isfinite(month["Lden"]) for month in months)
-    )
-
-
 def _standing(figures: Figures) -> Row:
     tables = figures.tables
-    is_whole = _is_whole(figures.summary, tables["months"], figures.station.site.min_coverage)
+    is_whole = annual.is_whole(figures.summary, tables["months"], figures.station.site.min_coverage)
     days = (figures.last - figures.first).days + 1
     is_year = days in (365, 366)
     measured = [day["start"].date() for day in tables["days"] if day["seconds"] + day["excluded_s"]]
@@ -157,7 +147,7 @@ def _last_year(store: Store, figures: Figures) -> Row:
     is_comparable = now["is_whole"] and then["seconds"] > 0 and is_calibrated
     if is_comparable:
         months = levels(store, station, LevelsQuery(By.MONTH, *span_ms))
-        is_comparable = _is_whole(then, months, station.site.min_coverage)
+        is_comparable = annual.is_whole(then, months, station.site.min_coverage)
     return {"coverage_last_year": then["coverage"]} | {
         f"{name}_change": now[name] - then[name] if is_comparable else np.nan
         for name in ("Lden", "Lnight")
