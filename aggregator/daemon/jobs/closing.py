@@ -1,5 +1,6 @@
 """Closing the days and nights that have ended."""
 
+import math
 from collections.abc import Iterator
 
 from aggregator import api
@@ -64,4 +65,7 @@ def limit_finding(row: PeriodRow) -> dict[str, str | None]:
             subject: f"{row['compared']:g} dB against {row['limit']:g} dB"
             f" ({row['limit_name']}) in {when}"
         }
-    return {subject: None} if row["verdict"] in (Verdict.COMPLIES, None) else {}
+    # A period that was not measured, or is too close to call, does not show that it is over.
+    is_unmeasured = math.isnan(row.get("level_at_least", math.nan))
+    is_unclear = is_unmeasured and row["verdict"] == Verdict.NO_DATA
+    return {} if is_unclear or row["verdict"] == Verdict.TOO_CLOSE else {subject: None}

@@ -138,6 +138,8 @@ class Judge:
         return rows
 
     def verdicts(self, limit: Limit) -> Iterator[VerdictRow]:
+        if limit.day_db is None and limit.night_db is None:
+            return self._without_ceiling(limit)
         if limit.basis is Basis.PERIOD:
             return self._by_period(limit)
         findings = {
@@ -148,6 +150,13 @@ class Judge:
             Basis.LVA: self._by_lva,
         }[limit.basis](limit)
         return (self._row(limit, own, own.limit_db) for own in findings if own.limit_db is not None)
+
+    def _without_ceiling(self, limit: Limit) -> Iterator[VerdictRow]:
+        """Airport zone C: its LVA is stated, and may be anything."""
+        for found in self._by_lva(limit) if limit.basis is Basis.LVA else ():
+            row = self._row(limit, found, np.nan)
+            row.update(verdict=NOT_APPLICABLE, needs="", note=f"{row.note}; no ceiling is set")
+            yield row
 
     def _by_period(self, limit: Limit) -> Iterator[VerdictRow]:
         for row in (found.row for found in self.assessed(limit)):

@@ -67,13 +67,15 @@ def bounded_trains(
     """The trains' level in a period whose total level is given."""
     found = knowledge.of_span(Sound("train"), measured_ms, whole_ms, is_sample=is_sample)
     if not rail.is_valid(site.events.max_invalidated_share):
-        # The decree gives such a period no level. Its trains are still no louder than everything.
-        everything = knowledge.of_span(Sound(), measured_ms, whole_ms, is_sample=is_sample)
-        most = everything.bounded(total_db)
-        needs = (Need.CLEAN_PASSAGES, *most.needs_above)
-        return replace(most, level_db=np.nan, needs_above=needs).unbounded_below(
-            Need.CLEAN_PASSAGES
+        # Disturbed passages may be as loud as everything. The others still come to what they do.
+        own, everything = (
+            found.bounded(total_db),
+            knowledge.of_span(Sound(), measured_ms, whole_ms, is_sample=is_sample).bounded(
+                total_db
+            ),
         )
+        needs = (Need.CLEAN_PASSAGES, *everything.needs_above)
+        return replace(own, at_most_db=everything.at_most_db, needs_above=needs)
     # Passages in time that is missing are missing too, and the mean over valid time has them.
     return found.bounded(total_db, float(np.fmax(found.bounded(total_db).level_db, rail.level_db)))
 
