@@ -259,10 +259,18 @@ class Knowledge:
             if as_classified:
                 least, most, hidden = usual, usual, 0 * hidden
             lacking = self._missing.least(least), self._missing.most(most)
+            if sound.only and not as_classified:
+                np.maximum(lacking[1], self._heard_while_excluded(sound.only), out=lacking[1])
             self._parts[sound, as_classified] = np.array(
                 [total, usual, least, most, hidden, *lacking]
             )
         return self._parts[sound, as_classified]
+
+    def _heard_while_excluded(self, source: str) -> Floats:
+        """A mask or a shower over its passages must not make a source comply."""
+        own = self._passages[self._attribution(source, is_asked_for=True).is_taken]
+        places, exposures = self._timeline.place_of(own["peak_ms"]), own["own"] * own["is_excluded"]
+        return np.bincount(places, exposures, len(self._timeline)).astype(np.float64)
 
     def _shared_out(self, sound: Sound) -> tuple[Floats, Floats, Floats]:
         total, steady = self._timeline.exposure, self._timeline.steady

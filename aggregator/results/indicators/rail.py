@@ -75,7 +75,9 @@ def bounded_trains(
             ),
         )
         needs = (Need.CLEAN_PASSAGES, *everything.needs_above)
-        return replace(own, at_most_db=everything.at_most_db, needs_above=needs)
+        return replace(
+            own, at_most_db=max(own.at_most_db, everything.at_most_db), needs_above=needs
+        )
     # Passages in time that is missing are missing too, and the mean over valid time has them.
     return found.bounded(total_db, float(np.fmax(found.bounded(total_db).level_db, rail.level_db)))
 

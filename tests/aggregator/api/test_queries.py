@@ -169,18 +169,7 @@ def test_comply_begins_with_a_summary_of_each_limit(folder, monkeypatch):
         "comply", "--data", folder, "--station", "north-?", env=os.environ
     ).stdout.splitlines()
     assert lines[0].split()[:3] == ["station", "limit_name", "indicator"]
-    assert lines[2].split() == [
-        "north-1",
-        "class-III",
-        "night",
-        "50",
-        "60.00",
-        "0",
-        "2",
-        "0",
-        "0",
-        "exceeds",
-    ]
+    assert " ".join(lines[2].split()) == "north-1 class-III night 50.00 60.00 0 2 0 0 exceeds"
 
 
 def test_a_report_takes_a_month(folder, tmp_path):

@@ -157,14 +157,19 @@ def test_limits_are_those_of_the_decrees(name, levels_db):
 
 
 def test_each_verdict(tmp_path):
-    put(tmp_path, log_records(DAY, [58] * 16 + [50.5] * 8 + [62] * 16 + [40] * 5, HOUR))
+    put(
+        tmp_path,
+        log_records(DAY, [58] * 16 + [50.5] * 8 + [62] * 16 + [40] * 5, HOUR),
+        site=Site(infrastructure=True),
+    )
     said = [row["verdict"] for row in assessed(tmp_path, DAY, DAY + 48 * HOUR, "class-III")]
     assert said == ["complies", "too close to call", "exceeds", "not enough data"]
 
 
 @pytest.mark.parametrize(("days", "verdict"), [(5, "exceeds"), (4, "not enough data")])
 def test_a_road_is_judged_by_the_energy_mean_of_a_week(tmp_path, days, verdict):
-    put(tmp_path, log_records(DAY, np.repeat([82] + [80] * (days - 1), 24), HOUR))
+    week = log_records(DAY, np.repeat([82] + [80] * 6, 24), HOUR)
+    put(tmp_path, week[: 24 * (days - 1)], week[24 * 6 :])
     day, _ = cli.rows("comply", *where(tmp_path), "--limit", "road-Da", "--to", "2025-06-08")
     assert (day["level"], day["verdict"]) == (80.5, verdict)
 
@@ -172,9 +177,13 @@ def test_a_road_is_judged_by_the_energy_mean_of_a_week(tmp_path, days, verdict):
 def test_a_railway_answers_only_for_its_trains_and_an_attention_value_for_one_hour(tmp_path):
     records = log_with(DAY, 86400, {3600: train, 70_000: lambda t: aircraft(t, 95)})
     put(tmp_path, records)
-    rows = cli.rows(
-        "comply", *where(tmp_path), "--limit", "rail-strip-B", "--limit", "class-III-attention-hour"
-    )
+    for event, source in zip(events_of(tmp_path), ("train", "aircraft"), strict=True):
+        cli.succeed("label", *where(tmp_path), "--event", event["id"], "--source", source)
+    rows = [
+        row
+        for limit in ("rail-strip-B", "class-III-attention-hour")
+        for row in cli.rows("comply", *where(tmp_path), "--limit", limit)
+    ]
     assert [row["verdict"] for row in rows] == ["complies", "complies", "complies", "exceeds"]
     assert (rows[0]["level"], rows[3]["start"]) == (48, "2025-06-03T01:00:00+02:00")
 
@@ -294,6 +303,8 @@ def test_prediction_is_set_beside_measurement_and_can_start_from_a_measured_spec
 def test_masking_or_doubting_its_trains_does_not_make_a_railway_comply(tmp_path):
     put(tmp_path, log_with(NIGHT, 28800, {300 * i: lambda t: train(t, 95) for i in range(1, 13)}))
     night = ("assess", *where(tmp_path), "--limit", "rail-strip-A")
+    ids = [part for event in events_of(tmp_path) for part in ("--event", event["id"])]
+    cli.succeed("label", *where(tmp_path), *ids, "--source", "train")
     assert cli.rows(*night)[0]["verdict"] == "exceeds"
     cli.succeed(
         "mask",
@@ -306,14 +317,13 @@ def test_masking_or_doubting_its_trains_does_not_make_a_railway_comply(tmp_path)
         "x",
     )
     assert cli.rows(*night)[0]["verdict"] == "not enough data"
-    cli.succeed("mask", *where(tmp_path), "--undo", 1)
-    ids = [part for event in events_of(tmp_path) for part in ("--event", event["id"])]
+    cli.succeed("mask", *where(tmp_path), "--undo", 13)
     cli.succeed("label", *where(tmp_path), *ids, "--source", "unknown")
-    assert cli.rows(*night)[0]["verdict"] == "too close to call"
+    assert cli.rows(*night)[0]["verdict"] == "not enough data"
 
 
 def test_a_minute_of_seconds_does_not_hide_a_week_of_hours(tmp_path):
-    put(tmp_path, log_records(DAY, [80] * 144, HOUR), log_records(DAY + 150 * HOUR, [50] * 60))
+    put(tmp_path, log_records(DAY, [80] * 168, HOUR), log_records(DAY + 170 * HOUR, [50] * 60))
     assert cli.rows("comply", *where(tmp_path), "--limit", "road-Da")[0]["verdict"] == "exceeds"
     year = ("--from", "2025-01-01", "--to", "2025-12-31")
     assert (

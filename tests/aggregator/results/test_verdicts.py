@@ -15,6 +15,7 @@ from aggregator.results.indicators.airport import airport_days
 from aggregator.store import stations
 from aggregator.store.database import Store
 from noisecore.columns import BAND_FMIN
+from noisecore.times import to_text
 from tests.support import cli
 from tests.support.data import log_records, ms, put
 from tests.support.passages import aircraft, log_with, train
@@ -55,7 +56,7 @@ def test_a_survey_from_midnight_to_midnight_is_one_week_in_any_range(tmp_path, d
 @pytest.mark.parametrize("time", ["2025-06-02T05:00", "2025-06-03T07:00"])
 @pytest.mark.parametrize(("read_db", "verdict"), [(93.9, "complies"), (91, "too close to call")])
 def test_the_error_of_a_lone_check_widens_the_uncertainty(tmp_path, time, read_db, verdict):
-    put(tmp_path, log_records(DAY, [63.5] * 24, HOUR))
+    put(tmp_path, log_records(DAY, [63.5] * 24, HOUR), site=Site(infrastructure=True))
     check = "--at", time, "--measured", read_db
     cli.succeed("calibration", "--station", "s", "--data", tmp_path, *check)
     day, _ = verdicts(tmp_path, "class-IV")
@@ -67,6 +68,10 @@ def test_the_error_of_a_lone_check_widens_the_uncertainty(tmp_path, time, read_d
 def test_within_its_strip_a_railway_is_not_charged_to_the_zoning(tmp_path, limits, verdict):
     trains = dict.fromkeys(range(600, 57000, 1800), train)
     put(tmp_path, log_with(DAY, 57600, trains), site=Site(limits=limits))
+    timetable = tmp_path / "due.csv"
+    due = (f"{to_text(DAY + 1000 * second)},train\n" for second in trains)
+    timetable.write_text("time,source\n" + "".join(due))
+    cli.succeed("feed", "timetable", timetable, "--station", "s", "--data", tmp_path, "--no-learn")
     assert verdicts(tmp_path, "class-III")[0]["verdict"] == verdict
 
 
@@ -103,7 +108,7 @@ def test_missing_time_is_not_silence_in_lvaj(tmp_path, missing_h):
     assert [part["LVAj"], part["LVAj_at_least"]] == pytest.approx(expected, abs=0.01, nan_ok=True)
 
 
-@pytest.mark.parametrize(("level_db", "verdict"), [(66, "not enough data"), (55, "complies")])
+@pytest.mark.parametrize(("level_db", "verdict"), [(66, "not enough data"), (52, "complies")])
 def test_trains_hidden_in_minutes_do_not_make_the_zoning_exceed(tmp_path, level_db, verdict):
     put(tmp_path, log_records(DAY, [level_db] * 960, 60_000), site=Site(limits=("rail-strip-A",)))
     day, _ = verdicts(tmp_path, "class-III")
