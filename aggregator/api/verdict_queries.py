@@ -186,6 +186,8 @@ def summarise(verdicts: Table[VerdictRow]) -> Table[TallyRow]:
     """What `comply` found, in a row for each station, limit and indicator."""
     from aggregator.results.assessment.tally import tally
 
+    if not all(isinstance(row, VerdictRow) for row in verdicts):
+        raise InputError("summarise takes the table that `comply` returns")
     rows = []
     for station_id in dict.fromkeys(row.station for row in verdicts):
         own = [row for row in verdicts if row.station == station_id]

@@ -16,8 +16,13 @@ def worst(verdicts: Iterable[str]) -> str:
 
 
 def is_unmeasured(row: VerdictRow) -> bool:
-    """Such as the days before a survey began. They are counted, and leave no other day open."""
-    return row.needs in (Need.MEASUREMENT, Need.WEEK) and math.isnan(row.level_at_least)
+    """Such as the days before a survey began. They are counted, and leave no other day open.
+
+    Not so one whose measured part is above the limit even if all the rest was silent.
+    """
+    is_short = row.needs in (Need.MEASUREMENT, Need.WEEK) and math.isnan(row.level_at_least)
+    is_loud = row.coverage > 0 and row.level + 10 * math.log10(row.coverage) > row.limit
+    return is_short and not is_loud
 
 
 def tally(rows: Sequence[VerdictRow]) -> Iterator[TallyRow]:

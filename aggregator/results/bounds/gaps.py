@@ -27,15 +27,21 @@ class MissingHours:
         self._missing_ms = np.maximum(SLOT_MS - timeline.valid_ms, 0)
         self._seen_ms = self._nearby(timeline.valid_ms)
         self._is_seen = (self._seen_ms >= _SEEN_MS)[timeline.day, timeline.quarter]
+        # A gap seldom ends on the quarter hour: the slots that it mostly fills belong to it.
+        days_seen = self._nearby((timeline.valid_ms > 0).astype(np.float64))
+        is_glimpsed = (self._seen_ms < days_seen * SLOT_MS / 2)[timeline.day, timeline.quarter]
+        is_beside = sliding.highest_near(np.where(self._is_seen, 0.0, 1.0), 1) > 0
+        is_blind = ~self._is_seen | is_glimpsed & is_beside
         #: By slot: it lies in a long stretch of the day that was not measured on any day near.
-        self.is_unseen = sliding.opening(np.where(self._is_seen, 0.0, 1.0), _BLIND_SLOTS) > 0
+        self.is_unseen = sliding.opening(is_blind.astype(np.float64), _BLIND_SLOTS) > 0
         is_at_work = sliding.highest_near(timeline.valid_ms, _AT_WORK_SLOTS) > 0
         chances = self._nearby(is_at_work.astype(np.float64))[timeline.day, timeline.quarter]
         self.is_always_missing = self.is_unseen & (chances >= _ALWAYS_DAYS)
 
     def least(self, exposure: Floats) -> Floats:
         """By slot, the exposure of its missing time."""
-        return self._usual(exposure)[self._timeline.day, self._timeline.quarter] * self._missing_ms
+        usual = self._usual(exposure)[self._timeline.day, self._timeline.quarter]
+        return np.asarray(usual * ~self.is_unseen * self._missing_ms)
 
     def most(self, exposure: Floats) -> Floats:
         """As `least`. Unseen time may be well above the loudest time of day that was measured."""
@@ -43,7 +49,7 @@ class MissingHours:
         own = usual[day, self._timeline.quarter]
         bridged = sliding.highest_near(own, _BLIND_SLOTS) * to_energy(_BRIDGE_DB)
         loudest = usual.max(axis=1)[day] * to_energy(self._unseen_db)
-        energy = np.select([self._is_seen, self.is_unseen], [own, loudest], bridged)
+        energy = np.select([self.is_unseen, self._is_seen], [loudest, own], bridged)
         return np.asarray(energy * self._missing_ms)
 
     def _usual(self, exposure: Floats) -> Floats:
@@ -71,12 +77,21 @@ class Balanced:
 
 
 def over_days(
-    least: Floats, most: Floats, counts: Bools, weekdays: Ints, chosen: range, unseen_db: float
+    least: Floats,
+    most: Floats,
+    counts: Bools,
+    weekdays: Ints,
+    chosen: range,
+    unseen_db: float,
+    *,
+    measured_share: Floats,
+    measured_most: Floats,
 ) -> Balanced:
     """The arrays hold one period of each day, with the days around the `chosen` ones.
 
     A missing day is like the same day of the week nearby. A working day that is missing once is
-    like the other working days.
+    like the other working days. What was measured of a day that is too short to count stays in
+    the upper bound: `measured_most` is the mean energy of its `measured_share`.
     """
     days = np.arange(len(counts))
     is_chosen = counts & (days >= chosen.start) & (days < chosen.stop)
@@ -99,4 +114,7 @@ def over_days(
             lows.append(0.0)
             highs.append(most[is_chosen].max() * to_energy(unseen_db))
             has_unseen, is_always_missing = True, is_always_missing or bool(is_always)
+    left_out = [day for day in chosen if not counts[day]]
+    for place, day in enumerate(left_out, int(is_chosen.sum())):
+        highs[place] += measured_share[day] * max(measured_most[day] - highs[place], 0)
     return Balanced(float(np.mean(lows)), float(np.mean(highs)), has_unseen, is_always_missing)

@@ -169,7 +169,18 @@ class Knowledge:
         weekdays = (calendar.day_of(spans_ms[0][0]).weekday() + np.arange(len(every))) % 7
         least, most = np.array([(own.least, own.most) for own in every]).T
         unseen_db = self._station.site.uncertainty.unseen_db
-        balanced = gaps.over_days(least, most, is_counted, weekdays, chosen, unseen_db)
+        parts = self._parts_of(sound, as_classified)
+        exposures = [parts[3:5, timeline.within(*own)].sum() for own in spans_ms]
+        balanced = gaps.over_days(
+            least,
+            most,
+            is_counted,
+            weekdays,
+            chosen,
+            unseen_db,
+            measured_share=valid_ms / np.diff(spans_ms)[:, 0],
+            measured_most=np.array(exposures) / np.maximum(valid_ms, 1),
+        )
         if not (min_coverage or balanced.is_always_missing):
             return pooled
         return replace(

@@ -320,3 +320,35 @@ def test_no_verdict_is_the_opposite_of_the_truth_and_full_knowledge_decides(tmp_
             decided.append(row.verdict in ("complies", "exceeds"))
     assert len(decided) > 20
     assert np.mean(decided) >= 0.9
+
+
+def with_a_short_loud_night(folder, limit):
+    """Three hours at 80 dB, and then none: 75.7 dB over the night, 67.3 over seven, at least."""
+    levels_db = hourly(7, 55, 45)
+    levels_db[64:67] = 80
+    keep = ~np.isin(np.arange(len(levels_db)), range(67, 72))
+    return station_with(folder, levels_db, keep=keep, limits=[limit])
+
+
+def test_a_night_too_short_to_count_stays_in_its_weeks_upper_bound(tmp_path):
+    day, night = with_a_short_loud_night(tmp_path, "road-A-strip-A").comply()
+    assert (day.verdict, night.verdict) == ("complies", OPEN)
+    assert night.level_at_most == pytest.approx(67.3, abs=0.1)
+
+
+def test_a_short_night_that_is_already_too_loud_leaves_the_summary_open(tmp_path):
+    summary = noisewatch.summarise(with_a_short_loud_night(tmp_path, "class-V").comply())
+    assert [row.verdict for row in summary] == ["complies", OPEN]
+
+
+@pytest.mark.parametrize(("first_min", "stop_min"), [(2, 58), (5, 41)])
+def test_a_daily_gap_is_unseen_though_it_ends_off_the_quarter_hour(tmp_path, first_min, stop_min):
+    levels_db = np.repeat(hourly(7, 50, 42), 60)
+    keep = ~np.isin(np.arange(len(levels_db)) % 1440 - 22 * 60, range(first_min, stop_min))
+    _, night = station_with(tmp_path, levels_db, 60, keep=keep, limits=["road-A-strip-A"]).comply()
+    assert (night.verdict, night.needs) == (OPEN, Need.HOURS)
+
+
+def test_only_verdicts_can_be_summarised(tmp_path):
+    with pytest.raises(noisewatch.InputError, match="comply"):
+        noisewatch.summarise(station_with(tmp_path, hourly(1, 50, 40)).assess())
