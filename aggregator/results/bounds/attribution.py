@@ -24,6 +24,8 @@ MOST_MODEL_ERROR, CONFIDENT = 0.1, 0.9
 _POSSIBLE = 0.05
 # So may one that comes this near to a usual passage: timetables do not list freight.
 _LOUD_DB = 3.0
+# With such an event this often, a timetable's entries find one by chance.
+_CROWDED_MS = 900_000
 # What a passage has in its skirts, outside its event.
 _SKIRTS = 0.03
 # Sound that is in no event may hide a passage where it is this far above the hours around it.
@@ -61,7 +63,7 @@ def attribute(
     usual, chance = timeline.classified[source], passages["chances"][:, SEPARATED.index(source)]
     is_modelled = error is not None and error <= MOST_MODEL_ERROR
     doubt = 2 * (error or 0) * is_modelled
-    is_working = _is_working(timeline, feed)
+    is_working = _is_working(timeline, feed) & ~_is_crowded(timeline, passages, source)
     # A feed whose passages are not being heard shows that the model does not hear them either.
     is_known = np.where(feed.is_covered, is_working, is_modelled) & timeline.is_separable
     slots = timeline.place_of(passages["peak_ms"])
@@ -102,6 +104,20 @@ def _is_working(timeline: Timeline, feed: Announced) -> Bools:
         for counted in (np.ones(len(places)), feed.is_heard)
     )
     return np.asarray(feed.is_covered & (heard > 0) & (heard >= HEARD_SHARE * expected))
+
+
+def _is_crowded(timeline: Timeline, passages: Passages, source: str) -> Bools:
+    """Where so much unlisted sound is like its passages that any timetable would be "heard"."""
+    is_timed = np.isfinite(passages["delay_s"]) & (passages["source"] == CLASSES.index(source))
+    is_rival = passages["chances"][:, SEPARATED.index(source)] >= _POSSIBLE
+    is_rival &= _is_loud(passages, is_timed) & ~(passages["is_matched"] | passages["is_labelled"])
+    places, window = timeline.place_of(passages["peak_ms"]), np.ones(SLOTS_A_DAY + 1)
+    timed, rivals = (
+        np.convolve(np.bincount(places, counted, len(timeline)), window, "same")
+        for counted in (is_timed, is_rival & ~passages["is_excluded"])
+    )
+    valid_ms = np.convolve(timeline.valid_ms, window, "same")
+    return np.asarray((timed > 0) & (rivals * _CROWDED_MS > valid_ms))
 
 
 def _has_unheard(timeline: Timeline, feed: Announced) -> Bools:

@@ -352,3 +352,14 @@ def test_a_daily_gap_is_unseen_though_it_ends_off_the_quarter_hour(tmp_path, fir
 def test_only_verdicts_can_be_summarised(tmp_path):
     with pytest.raises(noisewatch.InputError, match="comply"):
         noisewatch.summarise(station_with(tmp_path, hourly(1, 50, 40)).assess())
+
+
+def test_a_timetable_that_matches_lorries_by_chance_is_no_evidence(tmp_path):
+    site, rng = Railside.of(3, rest_db=50, top_db=40, every_s=600), np.random.default_rng(0)
+    for second in range(100, 86000, 200):
+        lorry, first = passage(80 + rng.normal(0, 2), 16), second + rng.integers(0, 100)
+        site.rest[first : first + len(lorry)] += lorry
+    rows = site.store(tmp_path, STRIP).station("s").comply(limit="rail-strip-B")
+    assert all(row.heard > 0.7 * row.expected for row in rows)
+    assert said(rows) == {OPEN}
+    assert all(row.level_at_least <= site.true_db("train", row) for row in rows)
