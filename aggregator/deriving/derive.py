@@ -10,11 +10,10 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from aggregator.deriving.analysis import Inputs, analyse, gather
-from aggregator.deriving.events.inputs import reach_slots
 from aggregator.model.details import Impulses, Minutes
 from aggregator.model.event import Events, Remarks
 from aggregator.model.totals import Summaries
@@ -35,6 +34,10 @@ from aggregator.store.slots import SLOT_MS
 from aggregator.store.stations import Station
 from noisecore.errors import NoisewatchError
 from noisecore.times import LATEST_MS
+
+# Loaded when something is stale: a query of a store that is up to date starts sooner without.
+if TYPE_CHECKING:
+    from aggregator.deriving.analysis import Inputs
 
 _SLOTS_AT_ONCE = 96
 _WORKERS = 2
@@ -130,10 +133,13 @@ def _slots_at_once(store: Store, station: Station) -> int:
 
 def _take(
     store: Store, station: Station, most: int, *, newest: bool = False
-) -> tuple[int, Inputs | None]:
+) -> "tuple[int, Inputs | None]":
     stale = slots.take_stale(store, station.key, most, newest=newest)
     if not stale:
         return 0, None
+    from aggregator.deriving.analysis import gather
+    from aggregator.deriving.events.inputs import reach_slots
+
     # Whoever derives, it is by the settings in the store.
     station = stations.by_key(store, station.key)
     blocks.repack(store, station.key, stale)
@@ -143,7 +149,9 @@ def _take(
     return len(stale), inputs
 
 
-def _derive(inputs: Inputs) -> _Results:
+def _derive(inputs: "Inputs") -> _Results:
+    from aggregator.deriving.analysis import analyse
+
     analysis, run = analyse(inputs), inputs.slots
     edges_ms = np.arange(run.start, run.stop + 1) * SLOT_MS
     return _Results(

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aggregator.deriving.analysis import analyse, gather, summaries_of_total
 from aggregator.model.calendar import By
 from aggregator.model.totals import Summaries
 from aggregator.store import rollups, stations
@@ -39,6 +38,8 @@ def summaries_between(
     is_cut = np.isin(whole.totals["start_ms"] // SLOT_MS, cut_slots)
     if not is_cut.any():
         return whole
+    from aggregator.deriving.analysis import analyse, gather, summaries_of_total
+
     parts = [whole.select(np.flatnonzero(~is_cut))]
     stored = stations.by_key(store, station.key)
     for run in _runs(whole.totals["start_ms"][is_cut] // SLOT_MS):
