@@ -7,6 +7,7 @@ from hypothesis import Phase, settings
 
 from tests.support import cli
 from tests.support.servers import AudioServer, Mosquitto
+from tests.support.yamnet import yamnet_archive
 
 settings.register_profile(
     "seeded",
@@ -52,7 +53,5 @@ def audio_server():
 
 @pytest.fixture(scope="session")
 def yamnet(tmp_path_factory):
-    """The model, fetched as a user fetches it."""
-    return Path(
-        cli.succeed("tagger", "install", "--to", tmp_path_factory.mktemp("yamnet")).stdout.strip()
-    )
+    folder = tmp_path_factory.mktemp("yamnet")
+    return Path(cli.succeed("tagger", "install", yamnet_archive(), "--to", folder).stdout.strip())
