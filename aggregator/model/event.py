@@ -47,6 +47,8 @@ FEATURES = (
     "drift",
     "treble",
 )
+#: See `texture.py`.
+TEXTURE = ("roughness", "skew", "wander", "tonality", "flux", "treble_lead")
 
 EVENT = np.dtype(
     [
@@ -59,6 +61,7 @@ EVENT = np.dtype(
         ("scores", "<f2", (len(EVIDENCE), len(CLASSES))),
         ("source", "u1"),
         ("flags", "u1"),
+        *((name, "<f2") for name in TEXTURE),
     ]
 )
 Events = NDArray[np.void]

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aggregator.deriving.events.background import Surroundings
+from aggregator.deriving.events.texture import set_band_texture, set_level_texture
 from aggregator.model import sliding
 from aggregator.model.event import EVENT, EventFlag, Events
 from aggregator.model.seconds import Seconds
@@ -61,6 +62,7 @@ def describe(seconds: Seconds, spans: Spans, around: Surroundings) -> tuple[Even
     own = np.where(is_long[owners], np.minimum(energy, body * to_energy(_SPIKE_DB)), energy)
     own = np.maximum(own - to_energy(around.residual_db[peaks])[owners], 0)
     events["LAE_source"] = to_level(spans.sum(own * time_s))
+    set_level_texture(events, spans, level_db, energy)
     _set_spectrum(events, seconds, spans, body, is_late=elapsed_s > centres_s[owners] + 1e-6)
     _set_tags_and_flags(events, seconds, spans, energy)
     return events, own / np.where(energy > 0, energy, 1)
@@ -114,10 +116,13 @@ def _set_shape(events: Events, spans: Spans, energy: Floats, body: Floats) -> No
 def _set_spectrum(
     events: Events, seconds: Seconds, spans: Spans, body: Floats, is_late: NDArray[np.bool_]
 ) -> None:
-    events["spectrum"], events["drift"], events["treble"] = MISSING, np.nan, np.nan
+    events["spectrum"] = MISSING
+    for name in ("drift", "treble", "wander", "tonality", "flux", "treble_lead"):
+        events[name] = np.nan
     if not set(BAND_LEQ) & set(seconds.records.names):
         return
-    bands = np.nan_to_num(to_energy(seconds.matrix(BAND_LEQ, spans.places)))
+    bands_db = seconds.matrix(BAND_LEQ, spans.places)
+    bands = np.nan_to_num(to_energy(bands_db))
     spectrum_db = mean_level(spans.sum(bands), spans.sum(bands > 0))
     events["spectrum"] = np.nan_to_num(np.rint(spectrum_db * 10), nan=MISSING)
     weighted = bands * _A_GAINS
@@ -133,6 +138,8 @@ def _set_spectrum(
 
     # How far the A-weighted spectrum moves from the first half to the second, in octaves.
     events["drift"] = mean(centroid, weight * is_late) - mean(centroid, weight * ~is_late)
+    events["wander"] = np.sqrt(mean((centroid - mean(centroid, weight)[spans.owners]) ** 2, weight))
+    set_band_texture(events, spans, bands_db, weighted)
     # The A-weighted share of 3.15 to 8 kHz, in dB. The air takes it out of distant sound.
     treble_db = to_level(mean(weighted[:, _TREBLE].sum(axis=1) / total, weight))
     events["treble"] = np.where(np.isfinite(spectrum_db[:, _TREBLE]).all(axis=1), treble_db, np.nan)
