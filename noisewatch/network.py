@@ -1,6 +1,6 @@
 """`noisewatch.open`: the aggregator's API, with files coming in and going out."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, time
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, Literal
@@ -167,6 +167,26 @@ class Network(api.Network):
             access.refresh(station)
         write_report(access.store, chosen, *days, out, language)
         return out
+
+    def survey_report(
+        self,
+        station: str,
+        out: str | Path,
+        observed: Sequence[tuple[When, When]],
+        measured: Sequence[tuple[When, When]] = (),
+        *,
+        limit: str | None = None,
+        weather: str = "",
+        language: str = "en",
+    ) -> Path:
+        """Write a .pdf, .xlsx or .json of an attended survey. `weather` is as seen on the spot."""
+        from aggregator.outputs.report.survey import write_survey
+
+        found = self.station(station)
+        write_survey(
+            lambda: found.survey_figures(observed, measured, limit), Path(out), weather, language
+        )
+        return Path(out)
 
     def transfer(self, station: str, to: str | Path) -> None:
         """Move a station, with its records, log and settings, to another data folder."""

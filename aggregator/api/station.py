@@ -12,7 +12,10 @@ from aggregator.api.decisions import Decisions
 from aggregator.api.event_queries import EventQueries
 from aggregator.api.feeds import Feeds
 from aggregator.api.level_queries import LevelQueries
+from aggregator.api.marking import Marking
 from aggregator.api.record_queries import RecordQueries
+from aggregator.api.source_queries import SourceQueries
+from aggregator.api.surveys import Surveys
 from aggregator.api.verdict_queries import VerdictQueries
 from aggregator.deriving import derive
 from aggregator.model.config import AlertsTable
@@ -23,7 +26,7 @@ from aggregator.store.database import Store
 from noisecore.times import to_datetime
 
 
-class Stations(LevelQueries, EventQueries, VerdictQueries, RecordQueries):
+class Stations(LevelQueries, EventQueries, VerdictQueries, SourceQueries, RecordQueries):
     """A query answers for each in turn, and every row names its station.
 
     `first` and `last` are local dates, months or years, both included, or instants. One that is
@@ -53,7 +56,7 @@ class Stations(LevelQueries, EventQueries, VerdictQueries, RecordQueries):
         return f"<{type(self).__name__} {', '.join(self.ids)}>"
 
 
-class Station(Stations, Curves, Decisions, Feeds):
+class Station(Stations, Curves, Decisions, Marking, Surveys, Feeds):
     """One station."""
 
     @classmethod

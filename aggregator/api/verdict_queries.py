@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
-from aggregator.api.access import NoAnswerError, View, When, as_text
+from aggregator.api.access import NoAnswerError, View, When
 from aggregator.api.selection import Selection, choice, minimum_of, names, within
 from aggregator.api.table import Table
 from aggregator.model.choices import Source
 from aggregator.model.rows.levels import AnnoyanceRow, RatingRow, UncertaintyRow
 from aggregator.model.rows.verdicts import (
-    DifferentialRow,
     ImpulseRow,
     PeriodRow,
     TallyRow,
@@ -17,7 +16,6 @@ from aggregator.model.rows.verdicts import (
     VerdictRow,
 )
 from aggregator.model.schemes import REFERENCE
-from noisecore.errors import InputError
 
 if TYPE_CHECKING:
     from aggregator.results.assessment.assess import Assessment
@@ -108,30 +106,6 @@ class VerdictQueries(Selection):
             return (row for each in chosen for row in judge.verdicts(each))
 
         return self._ask(VerdictRow, answer, first, last, REFERENCE).collect()
-
-    def differential(
-        self,
-        ambient: tuple[When, When],
-        residual: tuple[When, When],
-        *,
-        windows: str = "open",
-        min_coverage: float | None = None,
-    ) -> Table[DifferentialRow]:
-        """The differential test in a dwelling, between times with the source on and off."""
-        from aggregator.results.assessment.differential import differential
-
-        if windows not in ("open", "closed"):
-            raise InputError(f"windows must be open or closed, not {windows!r}")
-
-        def answer(view: View, _: list[str]) -> Iterator[DifferentialRow]:
-            on_ms, off_ms = (
-                view.calendar.parse_span(as_text(first) or "", as_text(last) or "")
-                for first, last in (ambient, residual)
-            )
-            minimum = minimum_of(view, min_coverage)
-            yield differential(view.store, view.station, on_ms, off_ms, windows, minimum)
-
-        return self._ask(DifferentialRow, answer, scheme=REFERENCE).collect()
 
     def uncertainty(
         self,

@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from aggregator.deriving.validity.judging import excluded_spans
+from aggregator.model.marks import Mark
+from aggregator.model.rows.sources import MarkRow
 from aggregator.model.rows.upkeep import ExclusionRow, LogRow, MaskRow
 from aggregator.store import log
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
-from noisecore.times import to_datetime
+from noisecore.times import LATEST_MS, to_datetime
 
 
 def log_rows(
@@ -39,6 +41,21 @@ def mask_rows(store: Store, station: Station, start_ms: int, end_ms: int) -> Ite
             reason=entry.reason,
             author=entry.author,
         )
+
+
+def mark_row(station: Station, entry: log.LogEntry, mark: Mark) -> MarkRow:
+    return MarkRow(
+        id=entry.id,
+        source=mark.source,
+        kind=mark.kind and str(mark.kind),
+        character=str(mark.character),
+        start=to_datetime(mark.start_ms, station.zone),
+        end=to_datetime(mark.end_ms, station.zone) if mark.end_ms < LATEST_MS else None,
+        weekly=mark.weekly,
+        only=mark.only,
+        reason=entry.reason,
+        author=entry.author,
+    )
 
 
 def exclusion_rows(

@@ -1,4 +1,4 @@
-"""`noisewatch assess`, `comply`, `limits` and `differential`"""
+"""`noisewatch assess`, `comply` and `limits`"""
 
 from enum import StrEnum
 from typing import Annotated
@@ -20,7 +20,6 @@ from noisewatch.cli.options import (
 from noisewatch.cli.output import Format, FormatOption, say
 
 Evidence = StrEnum("Evidence", ["tones", "impulses"])
-Windows = StrEnum("Windows", ["open", "closed"])
 _SHOWN = (
     *("start", "period", "LAeq", "KI", "KT", "KB", "LV", "impulses", "tones_hz", "limit", "U"),
     *("level_at_least", "level_at_most"),
@@ -148,21 +147,3 @@ def limits(output: FormatOption = Format.TABLE) -> None:
     from noisewatch.cli.asking import show
 
     show(known(), output)
-
-
-def differential(
-    station: StationsOption,
-    ambient: Annotated[tuple[str, str], typer.Option(metavar="FROM TO", help="The source is on.")],
-    residual: Annotated[tuple[str, str], typer.Option(metavar="FROM TO", help="It is off.")],
-    windows: Windows = Windows.open,
-    min_coverage: CoverageOption = None,
-    data: DataOption = None,
-    config: SiteConfigOption = None,
-    output: FormatOption = Format.TABLE,
-) -> None:
-    """The differential test between two intervals measured inside a dwelling."""
-    from noisewatch.cli.asking import open_stations, show
-
-    with open_stations(data, config, station) as found:
-        table = found.differential(ambient, residual, windows=windows, min_coverage=min_coverage)
-    show(table, output, station)

@@ -112,6 +112,15 @@ TASKS = {
             "Record that there were no impulses or tones.",
             f"{_AT} --from 2025-06 --to 2025-06 --no-tones --reason attended",
         ),
+        _entry(
+            "mark",
+            "sources",
+            "Say when a source runs, or when none does.",
+            f"{_AT} --source bakery --kind business --from 2025-06 --weekly 'mon-sat 03:00-07:00'"
+            " --only --reason 'its work log'",
+            f"{_AT} --residual --from 2025-06-02T23:00 --to 2025-06-02T23:30 --reason 'fan off'",
+        ),
+        _entry("marks", "sources", "List the marks in force.", _AT),
         _entry("exclusions", "validity", "The time that does not count, and why.", _AT),
         _entry(
             "calibration",
@@ -140,10 +149,23 @@ TASKS = {
         _entry("limits", "assess", "The known limits, with their sources.", "--format csv"),
         _entry(
             "differential",
-            "assess",
+            "sources",
             "The differential test inside a dwelling.",
             f"{_AT} --ambient 2025-06-02T22:10 2025-06-02T22:40"
             " --residual 2025-06-02T23:00 2025-06-02T23:30",
+            f"{_AT} --source bakery --from 2025-06",
+        ),
+        _entry(
+            "specific",
+            "sources",
+            "Each marked source's own level, against its emission limit.",
+            f"{_AT} --from 2025-06",
+        ),
+        _entry(
+            "survey",
+            "sources",
+            "An attended survey's sampled LAeq, and its report.",
+            f"{_AT} --observed 2025-06-02T06:00/2025-06-02T22:00 --out survey.pdf",
         ),
         _entry("uncertainty", "long_term", "Lden and Lnight with their 95% interval.", _AT),
         _entry("rating", "long_term", "ISO 1996-1 rating levels by source.", f"{_AT} --from 2025"),

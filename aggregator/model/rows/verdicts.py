@@ -114,6 +114,15 @@ class DifferentialRow(StationRow):
     limit: float
     verdict: str
     note: str
+    #: The bounds of the differential.
+    level_at_least: float
+    level_at_most: float
+    needs: str
+    source: str
+    #: From the first to the last of both intervals.
+    start: datetime
+    end: datetime
+    flags: str
 
 
 class LimitRow(Row):

@@ -34,9 +34,13 @@ def as_pdf(every: Sequence[Figures], trace: Mapping[str, Any], say: Language) ->
             section(pages, figures)
         basis.method(pages, figures, trace["software"], own)
         front.conclusions(pages, figures)
+    return typeset(parts, say("Noise monitoring report"), trace, say)
+
+
+def typeset(parts: Sequence[Pages], title: str, trace: Mapping[str, Any], say: Language) -> bytes:
     content = {
         "language": say.code,
-        "title": say("Noise monitoring report"),
+        "title": title,
         "parts": [{"header": p.header, "warning": p.warning, "blocks": p.blocks} for p in parts],
     }
     # The stubs of the library lack the documented case of a source given as bytes.

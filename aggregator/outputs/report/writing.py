@@ -1,7 +1,7 @@
 """From stations and a range to a file, whose ending chooses the form."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from io import BytesIO
 from pathlib import Path
@@ -30,16 +30,30 @@ def write_report(
     language: str = "en",
 ) -> None:
     """Of the days from `first` to `last`, both included. The file appears whole or not at all."""
-    say, ending = Language(language), out.suffix.lower()
-    if ending not in ENDINGS:
+    say = Language(language)
+    check_name(out)
+    every, trace = figures_of(store, stations, first, last)
+
+    def pdf() -> bytes:
+        from aggregator.outputs.report.pdf import as_pdf
+
+        return as_pdf(every, trace, say)
+
+    write(out, every, trace, pdf)
+
+
+def check_name(out: Path) -> None:
+    if out.suffix.lower() not in ENDINGS:
         raise InputError(f"{out.name}: a report's name must end in one of {', '.join(ENDINGS)}")
     if not out.parent.is_dir():
         raise InputError(f"the folder {out.parent} does not exist")
-    every, trace = figures_of(store, stations, first, last)
-    if ending == ".pdf":
-        from aggregator.outputs.report.pdf import as_pdf
 
-        content = as_pdf(every, trace, say)
+
+def write(
+    out: Path, every: Sequence[Figures], trace: Mapping[str, Any], pdf: Callable[[], bytes]
+) -> None:
+    if (ending := out.suffix.lower()) == ".pdf":
+        content = pdf()
     elif ending == ".xlsx":
         content = _as_workbook(_flat_tables(every), trace)
     else:

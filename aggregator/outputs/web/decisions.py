@@ -1,10 +1,12 @@
-"""The routes by which an operator labels events and masks intervals."""
+"""The routes by which an operator labels events, and masks and marks intervals."""
 
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 
+from aggregator.model.choices import Character, SourceKind
+from aggregator.model.rows.sources import MarkRow
 from aggregator.model.rows.upkeep import MaskRow
 from aggregator.outputs.web.context import Format, open_station, respond, schema_of
 from aggregator.store.log import MAX_TEXT
@@ -29,6 +31,16 @@ class Label(_Signed):
 class Mask(_Signed):
     first: str = Field(alias="from", description="A local date or time, or an instant")
     last: str = Field(alias="to")
+
+
+class Mark(_Signed):
+    source: str = Field(description="A name, or `residual`")
+    first: str = Field(alias="from")
+    last: str | None = Field(None, alias="to", description="A schedule needs none")
+    kind: SourceKind | None = None
+    character: Character = Character.NONE
+    weekly: str = Field("", description="Such as `mon-fri 08:00-17:00`", max_length=MAX_TEXT)
+    only: bool = False
 
 
 @router.post("/events/{event}/label")
@@ -67,3 +79,29 @@ def unmask(
     """Undo a mask. The log keeps both entries."""
     with open_station(request, station) as found:
         found.unmask(number, author=author or _ANONYMOUS)
+
+
+@router.get("/marks", responses=schema_of(MarkRow))
+def list_marks(request: Request, station: str, output: Format = "json") -> Response:
+    """The marks in force."""
+    with open_station(request, station) as found:
+        return respond(found.marks(), output)
+
+
+@router.post("/marks", status_code=201)
+def mark(request: Request, station: str, body: Mark) -> dict[str, Any]:
+    """Say when a source runs, or when none does. It needs a reason."""
+    with open_station(request, station) as found:
+        return {"id": found.mark(**dict(body) | {"author": body.author or _ANONYMOUS}).id}
+
+
+@router.delete("/marks/{number}", status_code=204)
+def unmark(
+    request: Request,
+    station: str,
+    number: int,
+    author: Annotated[str, Query(max_length=MAX_TEXT)] = "",
+) -> None:
+    """Undo a mark. The log keeps both entries."""
+    with open_station(request, station) as found:
+        found.unmark(number, author=author or _ANONYMOUS)

@@ -14,6 +14,7 @@ from aggregator.model.calendar import Calendar
 from aggregator.model.choices import Source
 from aggregator.model.details import Impulses, Minutes, band_levels, exposure_of
 from aggregator.model.limits import Basis, Limit
+from aggregator.model.marks import MarkedSource
 from aggregator.model.reasons import REASONS
 from aggregator.model.rows.verdicts import PeriodRow
 from aggregator.model.schemes import REFERENCE, REFERENCE_PERIODS
@@ -27,14 +28,16 @@ from aggregator.results.bounds.knowledge import Knowledge, Sound
 from aggregator.results.indicators.levels import weather_status
 from aggregator.results.indicators.periods import periods_of
 from aggregator.results.indicators.rail import bounded_trains, of_trains
-from aggregator.store import details, events, log
+from aggregator.results.sources.narrowing import narrowed, takes_marks
+from aggregator.results.sources.specific import specifics
+from aggregator.store import details, events, log, marks
 from aggregator.store.checks import Cycle
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.arrays import Floats
 from noisecore.decibels import energy_mean, energy_sum, mean_level
 from noisecore.flags import Flag, flag_names
-from noisecore.times import HOUR_MS, to_datetime
+from noisecore.times import DAY_MS, HOUR_MS, to_datetime
 
 COLUMNS = PeriodRow.COLUMNS
 _LOW_BANDS = 8
@@ -74,7 +77,8 @@ def assess(
     site, span_ms = station.site, (query.start_ms, query.end_ms)
     knowledge = knowledge or Knowledge(store, station, *span_ms)
     cycles, sound = calibration.with_open_ends(store, station), standing.sound_of(site, query.limit)
-    for period in _periods(store, station, span_ms, with_events=sound.only == "train"):
+    sources = marks.sources(store, station, span_ms[0] - DAY_MS, span_ms[1] + DAY_MS)
+    for period in _periods(store, station, span_ms, sources, with_events=sound.only == "train"):
         is_left_out = knowledge.owners(sound.without, period.impulses["time_ms"])
         is_exempt = is_infrastructure(site, query.limit)
         found = penalties_of(period, site.rating, is_left_out, is_exempt=is_exempt)
@@ -84,18 +88,32 @@ def assess(
         measured = _measured(period) | _character(period, found)
         known = _compared(period, sound, knowledge, site, query).plus(correction)
         expanded_db = _expanded_db(period, sound, site, cycles)
+        notes = list(_notes(period, measured, found, site, query))
+        if sources and query.limit and takes_marks(site, query.limit):
+            whole = period.name, *period.whole_ms
+            marked = list(specifics(store, station, sources, whole, query.min_coverage))
+            known, expanded_db = narrowed(known, expanded_db, marked, query.limit)
+            if any(not own.source.kind.is_transport for own in marked):
+                notes = [own for own in notes if own != standing.OF_ALL_SOURCES]
+                notes.append("bounded by the marked sources: see `specific`")
         row = PeriodRow(
             **measured,
             LV=round_to_half(measured["LAeq"] + correction.level_db),
             **_judged(period, known, expanded_db, site, query.limit),
-            note="; ".join(_notes(period, measured, found, site, query)),
+            note="; ".join(notes),
         )
         yield Assessment(row, period.impulses, period.tones, found.together)
 
 
 def _periods(
-    store: Store, station: Station, span_ms: tuple[int, int], *, with_events: bool
+    store: Store,
+    station: Station,
+    span_ms: tuple[int, int],
+    sources: Sequence[MarkedSource],
+    *,
+    with_events: bool,
 ) -> Iterator[Period]:
+    running = [own.on for own in sources if not own.kind.is_transport]
     periods = periods_of(store, station, Calendar(station.zone, REFERENCE), *span_ms)
     declarations = log.standing(store, station.key, "no_penalties", *span_ms)
     for day, kind in np.argwhere(periods.within_ms > 0).tolist():
@@ -109,7 +127,7 @@ def _periods(
             periods.totals[day, kind],
             minutes,
             details.impulses(store, station.key, first_ms, last_ms),
-            search_tones(minutes, start_ms, station.site.rating),
+            search_tones(minutes, start_ms, station.site.rating, running),
             events.read(store, station.key, first_ms, last_ms if with_events else first_ms)[0],
             (first_ms, last_ms),
             declared_minutes(minutes, declarations),

@@ -31,7 +31,9 @@ from aggregator.results.bounds.knowledge import Knowledge, Sound
 from aggregator.results.indicators import airport
 from aggregator.results.indicators.levels import LevelsQuery, levels
 from aggregator.results.indicators.periods import Periods, periods_of
-from aggregator.store import blocks
+from aggregator.results.sources.narrowing import of_road
+from aggregator.results.sources.specific import specifics
+from aggregator.store import blocks, marks
 from aggregator.store.database import Store
 from aggregator.store.stations import Station, site_calendar
 from noisecore.arrays import Floats
@@ -204,6 +206,15 @@ class Judge:
         site, name = self._station.site, REFERENCE_PERIODS[kind]
         known = self._bounded(standing.sound_of(site, limit), periods, kind)
         totals, counts = periods.totals[:, kind], periods.counts(self._minimum)[:, kind]
+        if limit.source is Source.RESIDUAL and counts.any():
+            starts_ms = periods.start_ms[counts, kind]
+            spans_ms = np.c_[starts_ms, starts_ms + periods.length_ms[counts, kind]].tolist()
+            store, station, minimum = self._store, self._station, self._minimum
+            sources = marks.sources(store, station, spans_ms[0][0], spans_ms[-1][1])
+            marked = [
+                list(specifics(store, station, sources, (name, a, b), minimum)) for a, b in spans_ms
+            ]
+            known = of_road(known, marked)
         return _Finding(
             name,
             (int(periods.start_ms[0, kind]), int((periods.start_ms + periods.length_ms)[-1, kind])),

@@ -18,13 +18,13 @@ from aggregator.model.schemes import DAY_NIGHT, REFERENCE
 from aggregator.results.assessment.compliance import Judge
 from aggregator.results.assessment.tone_search import search_tones
 from aggregator.results.indicators.periods import Periods, periods_of
-from aggregator.store import details, events
+from aggregator.results.sources.adjustments import adjusted
+from aggregator.store import details, events, marks
 from aggregator.store.database import Store
 from aggregator.store.stations import Station, site_calendar
 from noisecore.arrays import Floats, Ints
 from noisecore.decibels import energy_sum, to_energy
 from noisecore.errors import InputError
-from noisecore.times import MINUTE_MS
 
 RATING_COLUMNS = RatingRow.COLUMNS
 ANNOYANCE_COLUMNS = AnnoyanceRow.COLUMNS
@@ -96,28 +96,35 @@ def _with_weekends(periods: Periods) -> Periods:
 def _character(
     store: Store, station: Station, start_ms: int, end_ms: int
 ) -> tuple[Ints, Floats, list[str]]:
-    """The exposure that tones, impulses and blasts add to the residual while they are present."""
+    """The exposure that tones, impulses, blasts and marked sources add to the residual."""
     rules, parts = station.site.rating, []
     tonal_ms = impulse_count = 0
     edges_ms = np.clip(
         Calendar(station.zone, REFERENCE).period_edges(start_ms, end_ms), start_ms, end_ms
     )
-    for first_ms, last_ms in pairwise(edges_ms.tolist() if not station.site.infrastructure else ()):
+    sources, is_exempt = (
+        marks.sources(store, station, start_ms, end_ms),
+        station.site.infrastructure,
+    )
+    of_marks: dict[str, bool] = {}
+    for first_ms, last_ms in pairwise(edges_ms.tolist() if sources or not is_exempt else ()):
         minutes = details.minutes(store, station.key, first_ms, last_ms)
-        tonal = minutes[search_tones(minutes, first_ms, rules).penalised]
-        parts.append(
-            (tonal["start_ms"], tonal["exposure_residual"] * (to_energy(rules.tonal_db) - 1))
-        )
+        is_tonal = search_tones(minutes, first_ms, rules).penalised & (not is_exempt)
+        own = adjusted(minutes, is_tonal, sources, rules)
+        changed = own.factors != 1
+        added = minutes["exposure_residual"] * (own.factors - 1)
+        parts.append((minutes["start_ms"][changed], added[changed]))
+        of_marks |= dict.fromkeys(own.notes, True)
+        tonal_ms += minutes["valid_ms"][is_tonal].sum(dtype=float)
         impulses = details.impulses(store, station.key, first_ms, last_ms)
-        is_tonal = np.isin(impulses["time_ms"] // MINUTE_MS * MINUTE_MS, tonal["start_ms"])
+        if is_exempt or not len(minutes):
+            continue
+        rows = np.searchsorted(minutes["start_ms"], impulses["time_ms"], side="right") - 1
         # Only the larger adjustment applies. So short a sound has its LASmax for its exposure
         # level.
-        gain = np.maximum(to_energy(rules.impulsive_db) - to_energy(is_tonal * rules.tonal_db), 0)
+        gain = np.maximum(to_energy(rules.impulsive_db) - to_energy(own.applied_db[rows]), 0)
         parts.append((impulses["time_ms"], 1000 * to_energy(impulses["LASmax"]) * gain))
-        tonal_ms, impulse_count = (
-            tonal_ms + tonal["valid_ms"].sum(dtype=float),
-            impulse_count + len(impulses),
-        )
+        impulse_count += len(impulses)
     blasts = [
         event
         for found, _ in events.chunks(store, station.key, start_ms, end_ms)
@@ -139,7 +146,7 @@ def _character(
         - len(rated),
     }
     peaks_ms = np.array([blast["peak_ms"] for blast in rated], dtype=np.int64)
-    found_notes = [text for text, holds in notes.items() if holds]
+    found_notes = [text for text, holds in (notes | of_marks).items() if holds]
     return np.append(instants_ms, peaks_ms), np.append(extra, 1000 * np.array(gains)), found_notes
 
 

@@ -16,6 +16,7 @@ from noisecore.flags import Flag
 
 # A source's level is given only if, for want of evidence, it cannot be further off than this.
 _DEFENSIBLE_DB = 3.0
+OF_ALL_SOURCES = "the limit is of a single source, and the level of all"
 
 
 def sound_of(site: Site, limit: Limit | None) -> Sound:
@@ -66,9 +67,7 @@ def notes_on(site: Site, limit: Limit | None, totals: Totals | np.void) -> list[
         ),
         "the road cannot be left out, as it should be in its strip": Source.RESIDUAL in apart
         and is_valid,
-        "the limit is of a single source, and the level of all": bool(
-            limit and limit.is_single_source and is_valid
-        ),
+        OF_ALL_SOURCES: bool(limit and limit.is_single_source and is_valid),
         f"overloaded for {np.sum(totals['overload_ms']) / 1000:.0f} s": np.any(
             totals["overload_ms"]
         ),

@@ -104,7 +104,7 @@ def gather(store: Store, station: Station, first: date, last: date) -> Figures:
     tables["weather"] = list(patterns.weather_by_month(store, station, tables["months"]))
     tables |= evidence.of_character(store, station, assessed)
     tables |= _transport(store, figures)
-    tables["calibration"] = _checks(store, figures)
+    tables["calibration"] = enclosing_checks(store, figures)
     tables["masks"] = list(mask_rows(store, station, *span_ms))
     return figures
 
@@ -238,7 +238,7 @@ def _transport(store: Store, figures: Figures) -> dict[str, Sequence[Row]]:
     return found
 
 
-def _checks(store: Store, figures: Figures) -> list[Row]:
+def enclosing_checks(store: Store, figures: Figures) -> list[Row]:
     """Those within the range, and the one on either side that encloses it."""
     checks = calibration.history(store, figures.station)
     first, last = np.searchsorted([to_ms(check["time"]) for check in checks], figures.span_ms)

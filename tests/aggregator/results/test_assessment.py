@@ -104,14 +104,16 @@ def hum_for(minutes):
 
 
 @pytest.mark.parametrize(
-    ("minutes", "window", "present_s"), [(35, 10, 1800), (9, 10, 0), (9, 3, 540)]
+    ("minutes", "window", "present_s"), [(35, 10, 2100), (9, 10, 0), (9, 3, 540)]
 )
-def test_a_tone_is_found_in_windows_and_its_time_reported(tmp_path, minutes, window, present_s):
+def test_a_passing_tone_is_reported_with_its_time_and_earns_nothing(
+    tmp_path, minutes, window, present_s
+):
     put(tmp_path, hum_for(minutes), site=Site(rating=RatingRules(tone_window_min=window)))
     day, night = assessed(tmp_path)
     assert (day["tone_s"], day["KT"], night["KT"], day["KI"]) == (
         present_s,
-        3 * bool(present_s),
+        0,
         0,
         None,
     )
@@ -204,11 +206,12 @@ def test_the_facade_correction_touches_only_lden_and_its_parts_and_is_stated(tmp
 @pytest.mark.parametrize(
     ("hour", "ambient_db", "windows", "verdict"),
     [
-        (12, 54, "open", "complies"),
+        (12, 54, "open", "not enough data"),
         (12, 56.1, "open", "exceeds"),
-        (12, 49.9, "open", "not applicable"),
-        (12, 49.9, "closed", "complies"),
-        (23, 52, "open", "complies"),
+        (12, 43.9, "open", "not applicable"),
+        (12, 49.9, "open", "not enough data"),
+        (12, 43.9, "closed", "complies"),
+        (23, 52, "open", "not enough data"),
         (23, 54.1, "open", "exceeds"),
     ],
 )

@@ -1,0 +1,1 @@
+"""What follows from marked sources and from attended samples."""
