@@ -16,6 +16,7 @@ from aggregator.model.rows.verdicts import (
     VerdictRow,
 )
 from aggregator.model.schemes import REFERENCE
+from noisecore.errors import InputError
 
 if TYPE_CHECKING:
     from aggregator.results.assessment.assess import Assessment

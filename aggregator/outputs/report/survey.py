@@ -39,11 +39,12 @@ def _as_pdf(figures: Figures, trace: Mapping[str, Any], say: Language) -> bytes:
     warning = " · ".join(say(text) for flag, text in warnings.items() if flag in flags)
     pages = Pages(say, f"{figures.station.id}, {days}", warning)
     pages.add("title", say(_TITLE), below=f"{figures.title}, {days}")
-    for section in (_place, _samples, _levels, _weather, basis.chain, _conclusions):
+    for section in (_place, _samples, _levels, _weather, basis.chain):
         section(pages, figures)
     digests = [[say("Software"), f"noisewatch {trace['software']}"]]
     pages.add("digests", rows=[*digests, [say("Digest"), trace["stations"][0]["digest"]]])
     pages.text("The command noisewatch verify --report says whether this report still holds.")
+    _conclusions(pages, figures)
     return typeset([pages], say(_TITLE), trace, say)
 
 

@@ -92,7 +92,8 @@ def list_marks(request: Request, station: str, output: Format = "json") -> Respo
 def mark(request: Request, station: str, body: Mark) -> dict[str, Any]:
     """Say when a source runs, or when none does. It needs a reason."""
     with open_station(request, station) as found:
-        return {"id": found.mark(**dict(body) | {"author": body.author or _ANONYMOUS}).id}
+        given: dict[str, Any] = dict(body) | {"author": body.author or _ANONYMOUS}
+        return {"id": found.mark(**given).id}
 
 
 @router.delete("/marks/{number}", status_code=204)

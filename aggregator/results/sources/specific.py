@@ -172,7 +172,7 @@ def running(
 
 def specific_row(station: Station, own: Specific, limit: Limit | None) -> SpecificRow:
     rated, kind, (start_ms, end_ms) = own.rated, own.source.kind, own.whole.span_ms
-    limit_db = limit and (limit.day_db if own.period == "day" else limit.night_db)
+    limit_db = (limit.day_db if own.period == "day" else limit.night_db) if limit else None
     said, needs = None, ""
     if limit and limit.is_zoning and kind.is_transport:
         said = NOT_APPLICABLE
@@ -207,7 +207,7 @@ def specific_row(station: Station, own: Specific, limit: Limit | None) -> Specif
         level=round_to_half(rated.level_db),
         U=own.expanded_db,
         limit=limit_db,
-        limit_name=limit and limit.name,
+        limit_name=limit.name if limit else None,
         verdict=said,
         note="; ".join(text for text, holds in notes.items() if holds),
         level_at_least=rated.at_least_db,

@@ -137,7 +137,7 @@ def _survey_row(samples: Sequence[Sample], limit: Limit | None) -> SurveyRow:
         known = known.unqualified(Need.WEEK if limit.basis is Basis.WEEK else Need.MEASUREMENT)
     if every.has(Flag.UNCALIBRATED):
         known = known.unqualified(Need.CALIBRATION)
-    limit_db = limit and (limit.day_db if name == "day" else limit.night_db)
+    limit_db = (limit.day_db if name == "day" else limit.night_db) if limit else None
     decision = None if limit_db is None else decide(known, limit_db, expanded_db)
     shown = {
         k: own.level_db if own.at_least_db == own.at_most_db else None for k, own in parts.items()
@@ -161,7 +161,7 @@ def _survey_row(samples: Sequence[Sample], limit: Limit | None) -> SurveyRow:
         LV=round_to_half(known.level_db),
         U=expanded_db,
         limit=limit_db,
-        limit_name=limit and limit.name,
+        limit_name=limit.name if limit else None,
         verdict=str(decision.verdict) if decision else None,
         flags=every.flags,
         note="; ".join(text for text, holds in notes.items() if holds),
