@@ -174,3 +174,14 @@ def test_the_demo_ends_by_serving_with_its_station_running(tmp_path):
         first = wait_for(latest)
         wait_for(lambda: latest() not in (first, False))
         assert demo.stop() == 0
+
+
+def test_a_mark_is_made_listed_and_undone(served):
+    port, path = served[1], f"{STATION}/marks"
+    mark = {"source": "fan", "kind": "business", "from": "2025-06", "weekly": "daily 8-9"}
+    assert ask(port, path, "POST", json.dumps(mark), JSON)[0] == 400
+    assert ask(port, path, "POST", json.dumps(mark | {"reason": "seen"}), JSON)[0] == 201
+    [row] = json.loads(ask(port, path)[1])
+    assert (row["source"], row["end"], row["author"]) == ("fan", None, "web")
+    assert ask(port, f"{path}/{row['id']}", "DELETE", None, JSON)[0] == 204
+    assert ask(port, path)[1] == "[]"
