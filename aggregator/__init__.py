@@ -21,6 +21,7 @@ MOVED = {
     "alerts.ledger:listing": "results.alerts",
     "analysis": "deriving.analysis",
     "assessment": "results.assessment",
+    "assessment.compliance:LongTerm": "results.assessment.long_term",
     "assessment.impulses": "deriving.impulses",
     "assessment.limits": "model.limits",
     "assessment.period:Compared": "results.assessment.compared",

@@ -55,11 +55,15 @@ def print_rows(
     output: Format,
     *,
     table_columns: Sequence[str] | None = None,
+    is_searched: bool = False,
 ) -> None:
-    """Stream rows. None and NaN are not available; a table may show fewer columns."""
+    """Stream rows. None and NaN are not available; a table may show fewer columns.
+
+    Messages that people search in a pipe or a log are wrapped only on a terminal itself.
+    """
     if output is Format.TABLE:
         columns = table_columns or columns
-        if columns and (room := terminal_width()):
+        if columns and (room := terminal_width()) and (sys.stdout.isatty() or not is_searched):
             _fitted_table(columns, rows, room)
             return
     cells = ([cell(name, row.get(name)) for name in columns] for row in rows)

@@ -131,7 +131,7 @@ def check(
             )
     numbers = ("value", "lowest", "highest", "margin") if meter else ()
     columns = ("check", "status", *numbers, "detail")
-    print_rows(rows, (*columns, "remedy"), output, table_columns=columns)
+    print_rows(rows, (*columns, "remedy"), output, table_columns=columns, is_searched=True)
     for row in rows:
         if row["remedy"]:
             say(f"{row['check']}: {row['remedy']}.")

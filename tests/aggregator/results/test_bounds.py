@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 import noisewatch
 from aggregator.model.bounds import Bounded, Need, decide
 from aggregator.model.site import Site
+from aggregator.store import feeds, stations
+from aggregator.store.database import Store
 from noisecore.columns import LAF_TENTHS
 from noisecore.flags import Flag
 from tests.support import cli
@@ -363,3 +365,49 @@ def test_a_timetable_that_matches_lorries_by_chance_is_no_evidence(tmp_path):
     assert all(row.heard > 0.7 * row.expected for row in rows)
     assert said(rows) == {OPEN}
     assert all(row.level_at_least <= site.true_db("train", row) for row in rows)
+
+
+def beside_an_airport(folder, top_db, is_down=lambda minute: False):
+    """Three weeks, with a flight at 600 m every half hour by day. Gives the station and its LVA."""
+    site = Site(
+        latitude=45, longitude=7, limits=("class-IV", "airport-zone-A"), infrastructure=True
+    )
+    around_s, own = np.arange(-60, 61, 2), np.zeros(43200)
+    peaks_s = range(6 * 3600 + 900, 23 * 3600, 1800)
+    for peak_s in peaks_s:
+        own[(peak_s + around_s) // 2] = 10 ** (
+            top_db / 10 - 1.3 * np.log10(1 + (around_s / 9) ** 2)
+        )
+    starts_ms = [ms(f"2025-{month}-13T00:00") for month in ("01", "04", "07")]
+    with Store(folder, create=True) as store, store.writing():
+        key = stations.ensure(store, "s", site=site).key
+        for day_ms in (start_ms + day * 86_400_000 for start_ms in starts_ms for day in range(7)):
+            seen = [
+                feeds.Position(
+                    "abc", day_ms + 1000 * (peak_s + s), 45 + s * 75 / 111_195, 7, 600, "", ""
+                )
+                for peak_s in peaks_s
+                for s in range(-40, 41, 5)
+                if not is_down(peak_s // 60)
+            ]
+            minutes = [day_ms // 60_000 + minute for minute in range(1440) if not is_down(minute)]
+            feeds.add_positions(store, key, seen, minutes)
+    level_db = np.tile(10 * np.log10(own + 10**4), 7)
+    put(folder, *(log_records(start_ms, level_db, 2000) for start_ms in starts_ms), site=site)
+    return noisewatch.open(folder).station("s"), level_of(own)
+
+
+def test_flight_data_settles_lva_and_the_zoning_beside_it(tmp_path):
+    station, true_db = beside_an_airport(tmp_path, 90)
+    [row] = station.comply(limit="airport-zone-A")
+    assert (row.verdict, row.expected, row.heard) == ("exceeds", 21 * 34, 21 * 34)
+    assert true_db - 1.5 < row.level_at_least <= true_db <= row.level_at_most + 0.05
+    assert said(station.comply("2025-04-14", "2025-04-15", limit="class-IV")) == {"complies"}
+
+
+def test_a_receiver_that_is_down_is_no_empty_sky(tmp_path):
+    station, true_db = beside_an_airport(tmp_path, 88, lambda minute: minute > 8 * 60)
+    [row] = station.comply(limit="airport-zone-A")
+    assert (row.verdict, row.needs) == (OPEN, Need.AIRCRAFT_EVIDENCE)
+    assert row.level_at_most >= true_db - 0.05
+    assert "exceeds" not in said(station.comply("2025-04-14", "2025-04-15", limit="class-IV"))
