@@ -47,13 +47,16 @@ class Feeds(OneStation):
             sightings = read_recordings(as_paths(paths), station.site)
             sightings.save(store, station)
         aircraft = {position.address for position in sightings.positions}
-        minutes = sorted(sightings.minutes)
+        minutes = sorted(sightings.reception.recorded)
+        silent = len(minutes) - len(sightings.minutes)
+        remark = f"; {silent} minutes show no message received, and count as unknown"
         return _loaded(
             station,
             sightings.snapshots,
             (minutes[0] * MINUTE_MS, (minutes[-1] + 1) * MINUTE_MS) if minutes else None,
             f"{sightings.snapshots} snapshots over {len(minutes)} minutes;"
-            f" {len(aircraft)} aircraft came within {RANGE_M / 1000:g} km",
+            f" {len(aircraft)} aircraft came within {RANGE_M / 1000:g} km"
+            + (remark if silent else ""),
         )
 
     def feed_timetable(
@@ -70,11 +73,15 @@ class Feeds(OneStation):
         timezone: str | None = None,
         date_order: str | None = None,
         encoding: str | None = None,
+        trams: bool = False,
+        metros: bool = False,
+        routes: str | Iterable[str] = (),
     ) -> Loaded:
         """When trains or flights are due: a GTFS zip or folder, or a table of passages."""
         from aggregator.intake.feeds.edition import edition
         from aggregator.intake.feeds.gtfs import read_gtfs
         from aggregator.intake.feeds.gtfs_files import is_gtfs
+        from aggregator.intake.feeds.gtfs_routes import RouteChoice
         from aggregator.intake.feeds.passage_list import read_passages
         from aggregator.model.geometry import Origin
         from aggregator.store.feeds import replace_timetable
@@ -85,21 +92,25 @@ class Feeds(OneStation):
         if source not in (None, "train", "aircraft"):
             raise InputError(f"source must be train or aircraft, not {source!r}")
         within(offset_s, -7200, 7200, "offset_s")
+        chosen = RouteChoice(trams, metros, [routes] if isinstance(routes, str) else list(routes))
         with self._changing(adopting=True) as (store, station):
             if is_gtfs(path):
-                entries = read_gtfs(path, Origin.of(station.site), within_m, dates)
+                entries = read_gtfs(path, Origin.of(station.site), within_m, dates, chosen)
+            elif chosen != RouteChoice(routes=[]):
+                raise InputError(f"{path} is not GTFS; leave out --trams, --metros and --route")
             else:
                 options = time_options(station.zone.key, timezone, date_order, encoding)
                 entries = read_passages(path, options, source, dates, time_column)
             if not entries:
                 raise InputError(
-                    f"{path}: nothing passes the site; check its place, the dates and --within-m"
+                    f"{path}: nothing passes the site{chosen.remark()}; check its place, the"
+                    " dates and --within-m"
                 )
             entries, span_ms = edition(entries, dates, station.zone, offset_s)
             with store.writing():
                 replace_timetable(store, station.key, name or path.resolve().stem, span_ms, entries)
         due_ms = entries[0].due_ms, entries[-1].due_ms
-        return _loaded(station, len(entries), due_ms, f"{len(entries)} passages")
+        return _loaded(station, len(entries), due_ms, f"{len(entries)} passages{chosen.remark()}")
 
     def feed_weather(
         self,

@@ -45,7 +45,8 @@ def add_positions(
     store.db.executemany(
         "INSERT OR IGNORE INTO watched_minutes VALUES (?, ?)", ((station, m) for m in minutes)
     )
-    for slot in {minute * MINUTE_MS // SLOT_MS for minute in minutes}:
+    times_ms = [minute * MINUTE_MS for minute in minutes] + [each.time_ms for each in found]
+    for slot in {time_ms // SLOT_MS for time_ms in times_ms}:
         mark_range_stale(store, station, (slot - 1) * SLOT_MS, (slot + 1) * SLOT_MS)
 
 

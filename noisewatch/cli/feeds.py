@@ -69,6 +69,11 @@ def timetable(
     within_m: Annotated[
         float, typer.Option(min=1, callback=finite, help="GTFS: how near the track must come.")
     ] = 300,
+    trams: Annotated[bool, typer.Option("--trams", help="GTFS: take trams too.")] = False,
+    metros: Annotated[bool, typer.Option("--metros", help="GTFS: take metros too.")] = False,
+    route: Annotated[
+        list[str] | None, typer.Option(help="GTFS: only this route, by id or name. Repeatable.")
+    ] = None,
     source: Annotated[Vehicle | None, typer.Option(help="Tables: if it does not say.")] = None,
     time_column: Annotated[str | None, typer.Option(help="Tables: its name or number.")] = None,
     date_order: DateOrderOption = None,
@@ -89,6 +94,9 @@ def timetable(
             name=name,
             offset_s=offset_s,
             within_m=within_m,
+            trams=trams,
+            metros=metros,
+            routes=route or (),
             source=source and str(source),
             time_column=time_column,
             timezone=timezone,

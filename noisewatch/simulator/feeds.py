@@ -45,7 +45,7 @@ def adsb_snapshots(
         near = np.flatnonzero(np.abs(overhead_s - now_s) < 70).tolist()
         if near or now_s % 60 < every_s:
             seen = [_aircraft(scene, flights[i], now_s - overhead_s[i]) for i in near]
-            yield {"now": now_s, "aircraft": seen}
+            yield {"now": now_s, "messages": now_s, "aircraft": seen}
 
 
 def _aircraft(scene: Scene, flight: Passage, since_overhead_s: float) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from aggregator.intake.feeds.reception import Reception
 from aggregator.model.geometry import Origin
 from aggregator.model.site import Site
 from aggregator.store import feeds
@@ -18,7 +19,7 @@ from aggregator.store.feeds import Position
 from aggregator.store.stations import Station
 from noisecore.errors import InputError
 from noisecore.text import detect_encoding
-from noisecore.times import LATEST_MS, MINUTE_MS
+from noisecore.times import LATEST_MS
 
 #: Further than this, no aircraft is heard beside a road.
 RANGE_M = 8000.0
@@ -27,17 +28,24 @@ _FOOT_M = 0.3048
 # Pressure altitude assumes 1013.25 hPa. The rate near the ground is unchecked against a text.
 _METRES_PER_HPA = 8.2
 _ROLLING_KNOTS = 40
+# An aircraft stays listed for up to a minute after its last message.
+_FRESH_S = 10
 
 
 class Sightings:
     """Gathers snapshots in memory, keeping only what is near the site."""
 
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: Site, reception: Reception | None = None) -> None:
         self._site = site
         self._origin = Origin.of(site)
         self._positions: dict[tuple[str, int], Position] = {}
-        self.minutes: set[int] = set()
+        self.reception = reception or Reception()
         self.snapshots = 0
+
+    @property
+    def minutes(self) -> set[int]:
+        """Those in which an empty sky can be believed."""
+        return self.reception.minutes()
 
     @property
     def positions(self) -> list[Position]:
@@ -50,7 +58,8 @@ class Sightings:
         if not isinstance(snapshot["aircraft"], list) or not 0 < now_s < LATEST_MS / 1000:
             raise InputError(f"{where}: `aircraft` is not a list, or `now` is not in Unix seconds")
         self.snapshots += 1
-        self.minutes.add(int(now_s * 1000) // MINUTE_MS)
+        is_any_fresh = any(map(_is_fresh, snapshot["aircraft"]))
+        self.reception.add(now_s, _number(snapshot, "messages"), lists_aircraft=is_any_fresh)
         for aircraft in snapshot["aircraft"]:
             if isinstance(aircraft, dict) and (position := self._position(aircraft, now_s)):
                 key = position.address, position.time_ms // feeds.TICK_MS
@@ -140,6 +149,12 @@ def _values(file: io.TextIOBase, path: Path) -> Iterator[tuple[int, object]]:
         else:
             yield line, value
             line, place = line + text.count("\n", place, end), end
+
+
+def _is_fresh(aircraft: object) -> bool:
+    if not isinstance(aircraft, dict):
+        return False
+    return (_number(aircraft, "seen" if "seen" in aircraft else "seen_pos") or 0) <= _FRESH_S
 
 
 def _number(fields: dict[str, Any], key: str) -> float | None:

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import math
 import threading
 import time
 import urllib.request
@@ -14,6 +15,7 @@ from aggregator.store.stations import Station
 log = logging.getLogger(__name__)
 
 _POLL_S, _HAND_OVER_S = 2.0, 10.0
+_SILENCE_S = 3600.0
 
 
 class Receiver(threading.Thread):
@@ -27,6 +29,7 @@ class Receiver(threading.Thread):
         self._lock = threading.Lock()
         self._sightings = Sightings(station.site)
         self._due_s = 0.0
+        self._warn_s = time.monotonic() + _SILENCE_S
 
     def take(self) -> Sightings | None:
         """What has gathered, every ten seconds."""
@@ -34,7 +37,13 @@ class Receiver(threading.Thread):
             if not self._sightings.snapshots or time.monotonic() < self._due_s:
                 return None
             self._due_s = time.monotonic() + _HAND_OVER_S
-            taken, self._sightings = self._sightings, Sightings(self.station.site)
+            taken = self._sightings
+            self._sightings = Sightings(self.station.site, taken.reception.continued())
+        if taken.minutes:
+            self._warn_s = time.monotonic() + _SILENCE_S
+        elif time.monotonic() >= self._warn_s:
+            self._warn_s = math.inf
+            log.warning("no ADS-B message for %s in an hour; check the antenna", self.station.id)
         return taken
 
     def run(self) -> None:

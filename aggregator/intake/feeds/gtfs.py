@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aggregator.intake.feeds.gtfs_files import GtfsFiles
+from aggregator.intake.feeds.gtfs_routes import RouteChoice, mode_of
 from aggregator.intake.feeds.passage_list import check_count
 from aggregator.model.geometry import Origin, nearest_points
 from aggregator.store.feeds import Due
@@ -17,8 +18,6 @@ from noisecore.arrays import Floats
 from noisecore.errors import InputError
 from noisecore.times import find_zone, to_ms
 
-# Tram, metro and rail, and the extended types for rail, urban rail and trams.
-_RAIL_TYPES = {0, 1, 2, *range(100, 118), *range(400, 406), *range(900, 907)}
 #: Without a shape, the track may stray from the straight line between stops by this share of it.
 _STRAY = 0.12
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -37,15 +36,21 @@ class _Trip:
     service: str
     name: str
     shape: str
+    #: The mode and name of its route, if that is not wanted.
+    unwanted: tuple[str, str] | None
 
 
 def read_gtfs(
-    path: Path, origin: Origin, within_m: float, dates: tuple[date, date] | None
+    path: Path,
+    origin: Origin,
+    within_m: float,
+    dates: tuple[date, date] | None,
+    choice: RouteChoice | None = None,
 ) -> list[Due]:
-    """The passages of every rail trip whose track comes within `within_m` of the site."""
+    """The passages of every chosen trip whose track comes within `within_m` of the site."""
     files = GtfsFiles(path)
     try:
-        return _passages(files, origin, within_m, dates)
+        return _passages(files, origin, within_m, dates, choice or RouteChoice())
     except InputError:
         raise
     except (ValueError, OverflowError) as error:
@@ -55,11 +60,15 @@ def read_gtfs(
 
 
 def _passages(
-    files: GtfsFiles, origin: Origin, within_m: float, dates: tuple[date, date] | None
+    files: GtfsFiles,
+    origin: Origin,
+    within_m: float,
+    dates: tuple[date, date] | None,
+    choice: RouteChoice,
 ) -> list[Due]:
     zones = [name for (name,) in files.rows("agency.txt", ["agency_timezone"])]
     zone = find_zone(zones[0] if zones else "")
-    trips = _rail_trips(files)
+    trips = _rail_trips(files, choice)
     stops = {
         stop: origin.offsets_m(_decimal(latitude), _decimal(longitude))
         for stop, latitude, longitude in files.rows(
@@ -74,6 +83,9 @@ def _passages(
         trip = trips[trip_id]
         places_m = np.array([stops[call.stop] for call in calls])
         for passing_s in _passing_times_s(calls, places_m, shapes.get(trip.shape), within_m):
+            if trip.unwanted:
+                choice.left_out.add(trip.unwanted)
+                break
             starts_s = repeats.get(trip_id, [calls[0].departure_s])
             # Times count from noon less twelve hours, which is not midnight when the clocks change.
             noons_ms = [
@@ -87,19 +99,26 @@ def _passages(
     return entries
 
 
-def _rail_trips(files: GtfsFiles) -> dict[str, _Trip]:
+def _rail_trips(files: GtfsFiles, choice: RouteChoice) -> dict[str, _Trip]:
     routes = {
-        route: name
+        route: (name, None if choice.takes(mode, route, name) else (mode, (name or route)[:60]))
         for route, kind, name in files.rows(
             "routes.txt", ["route_id", "route_type"], ["route_short_name"]
         )
-        if int(kind) in _RAIL_TYPES
+        if (mode := mode_of(int(kind)))
     }
+    if unknown := set(choice.routes) - {*routes, *(name for name, _ in routes.values())}:
+        raise InputError(
+            f"{files.path}: no route on rails is called {min(unknown)!r}; give a route_id or"
+            " route_short_name of routes.txt"
+        )
     rows = files.rows(
         "trips.txt", ["trip_id", "route_id", "service_id"], ["trip_short_name", "shape_id"]
     )
     return {
-        trip: _Trip(service, (f"{routes[route]} {number}".strip() or trip)[:60], shape)
+        trip: _Trip(
+            service, (f"{routes[route][0]} {number}".strip() or trip)[:60], shape, routes[route][1]
+        )
         for trip, route, service, number, shape in rows
         if route in routes
     }

@@ -7,6 +7,7 @@ from functools import partial
 
 import pytest
 
+from aggregator.intake.feeds.adsb import Sightings
 from aggregator.intake.feeds.gtfs import read_gtfs
 from aggregator.intake.feeds.passage_list import read_passages
 from aggregator.intake.feeds.weekdays import weekdays_in
@@ -39,7 +40,8 @@ def test_adsb_names_the_aircraft_and_lends_no_wings_to_a_lorry(tmp_path):
     base_s = START // 1000
     heard = flight(base_s + 598, 700, flight="AZA123  ", t="A320")
     (tmp_path / "a.json").write_text("\n".join(map(json.dumps, heard)))
-    silent = [*flight(base_s + 1792, 2700), {"now": base_s + 3000, "aircraft": []}]
+    empty = [{"now": base_s + s, "messages": s, "aircraft": []} for s in (3000, 3001)]
+    silent = [*flight(base_s + 1792, 2700), *empty]
     (tmp_path / "b.json.gz").write_bytes(gzip.compress(json.dumps(silent, indent=1).encode()))
     cli.succeed("feed", "adsb", tmp_path, "--station", "s", "--data", tmp_path)
     matched, vehicle, unseen = events_of(tmp_path)
@@ -160,3 +162,41 @@ def test_gtfs_trips_are_interpolated_to_the_site_through_a_clock_change(tmp_path
     (folder / "stop_times.txt").write_text(GTFS["stop_times"].replace("25:40:00,C", "soon,C"))
     with pytest.raises(InputError, match=r"stop_times\.txt, line 2"):
         read_gtfs(folder, Origin(45, 9), 300, None)
+
+
+@pytest.mark.parametrize("order", [list, reversed])
+@pytest.mark.parametrize(
+    ("counters", "watched"),
+    [
+        ([1, 2, 3, 4, 5, 6], {0, 1, 2}),
+        ([1, 2, 2, 2, 2, 2], {0}),
+        ([8, 9, 0, 0, 0, 3], {0, 2}),
+        ([None] * 6, set()),
+    ],
+)
+def test_an_empty_sky_counts_only_while_the_counter_rises(counters, watched, order):
+    sightings = Sightings(SITE)
+    for step, messages in order(list(enumerate(counters))):
+        sightings.add({"now": START / 1000 + 30 * step, "messages": messages, "aircraft": []}, "")
+    assert {minute - START // 60_000 for minute in sightings.minutes} == watched
+
+
+def test_a_live_counter_is_followed_from_one_hand_over_to_the_next():
+    sightings, watched = Sightings(SITE), []
+    for step, messages in enumerate([5, 6, 6, 6]):
+        sightings = Sightings(SITE, sightings.reception.continued())
+        sightings.add({"now": START / 1000 + 60 * step, "messages": messages, "aircraft": []}, "")
+        watched.append(len(sightings.minutes))
+    assert watched == [0, 1, 0, 0]
+
+
+def test_a_metro_is_left_out_and_named_unless_it_is_asked_for(tmp_path):
+    put(tmp_path, log_with(START, 60, {}), site=SITE)
+    (folder := tmp_path / "gtfs").mkdir()
+    for name, text in (GTFS | {"routes": "route_id,route_type\nrail,2\nbus,1"}).items():
+        (folder / f"{name}.txt").write_text(text)
+    load = "feed", "timetable", folder, "--station", "s", "--data", tmp_path, "--no-learn"
+    assert "5 passages (left out: metro bus;" in cli.succeed(*load).stderr
+    assert "7 passages, " in cli.succeed(*load, "--metros").stderr
+    assert "2 passages (left out: railway rail;" in cli.succeed(*load, "--route", "bus").stderr
+    assert "'M9'" in cli.refusal(*load, "--route", "M9")
