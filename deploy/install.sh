@@ -74,3 +74,6 @@ install_files
 
 echo "Installed. Edit $config, then: sudo systemctl restart noisewatch-$side"
 [ "$side" != station ] || echo "Then check it: sudo noisewatch station check --config $config"
+case $extras in
+    *tagger*) echo "If the tagger has no model yet: sudo noisewatch tagger install" ;;
+esac

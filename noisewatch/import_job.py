@@ -182,7 +182,8 @@ class ImportJob:
         if hints.full_scale_db is None or hints.start is None:
             raise InputError(f"{paths[0]} is audio, which needs --full-scale-db and --start")
         start_ms = parse_instant(hints.start, self._zone, "--start")
-        scorer = Model(hints.tagger).scores if hints.tagger else None
+        model = Model(hints.tagger) if hints.tagger else None
+        scorer, credit = (model.scores, f" (tagged by {model.name})") if model else (None, "")
         for file in [AudioFile(path, hints.channel, hints.response_file) for path in paths]:
             end_ms = start_ms + round(file.duration_s * 1000)
             with self._tell.progress(str(file.path)) as progress:
@@ -190,7 +191,8 @@ class ImportJob:
                     hints.full_scale_db, start_ms, scorer=scorer, for_storing=True
                 )
                 staging.add(
-                    str(file.path), _watched(records, file.duration_s, progress, self._tell.warn)
+                    f"{file.path}{credit}",
+                    _watched(records, file.duration_s, progress, self._tell.warn),
                 )
             self._tell.say(
                 f"{file.path}: {to_text(start_ms, self._zone)} to {to_text(end_ms, self._zone)}"

@@ -27,7 +27,7 @@ from station.capture.source import Second, Source
 from station.clock import SystemClock, is_synchronised
 from station.config import StationConfig
 from station.recorder import Recorder
-from station.tagger.model import PATCH_SHAPE
+from station.tagger.front_end import probe
 from station.tagger.tagging import GuardedModel
 
 _PATIENCE_S = 6.0
@@ -130,12 +130,12 @@ def _first_second(source: Source) -> Second | None:
 def _tagger(config: StationConfig) -> Iterator[Finding]:
     if config.tagger:
         with closing(GuardedModel(config.tagger.model, patient=True)) as model:
-            model.scores(bytes(np.prod(PATCH_SHAPE)))
+            model.scores(probe())
         if model.problem:
             remedy = "install the 'tagger' extra, and run `noisewatch tagger install`"
             yield Finding("Tagger", "FAILED", model.problem, remedy)
         else:
-            yield Finding("Tagger", "ok", str(config.tagger.model))
+            yield Finding("Tagger", "ok", f"{config.tagger.model}: {model.name}")
 
 
 def _clock(config: StationConfig) -> Iterator[Finding]:

@@ -107,6 +107,7 @@ class Service:
         self._mixer = MixerWatch()
         self._supervisor = Supervisor()
         self._stamped_by: ClockReading | None = None
+        self._tagged_by: str | None = None
         self._capture_attempts = self._measured_s = 0
         if change := self._sensitivity.adopt_config():
             self._notice(change)
@@ -170,6 +171,7 @@ class Service:
         if second.break_before:
             self._spooler.note_break(second.break_before)
         record = self._recorder.record(second)
+        self._note_tagger(second)
         if self._config.station.live_topic:
             shown = record.with_flag(
                 Flag.CLOCK_UNSYNCED, not self._spooler.is_trusted(second.clock)
@@ -228,6 +230,13 @@ class Service:
                 self._calibrating.begin(CheckRequest.model_validate(request["calibrate"]), line)
             except ValidationError:
                 line.send(error="the running station does not understand this; restart it")
+
+    def _note_tagger(self, second: Second) -> None:
+        tagger = self._recorder.tagger
+        if tagger and tagger.name != self._tagged_by:
+            self._tagged_by, at_ms = tagger.name, second.start_ms
+            notice = Notice(start_ms=at_ms, end_ms=at_ms, reason=f"tagged by {tagger.name}")
+            self._spooler.add_note(notice, second.clock)
 
     def _notice(self, text: str) -> None:
         clock = self._source.read_clock() if isinstance(self._source, LiveSource) else None

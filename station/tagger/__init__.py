@@ -1,4 +1,4 @@
-"""The optional tagger: YAMNet's opinion of each second, as a few grouped scores."""
+"""The optional tagger: an AudioSet model's opinion of each second, as a few grouped scores."""
 
 import os
 

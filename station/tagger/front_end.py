@@ -1,4 +1,4 @@
-"""From a second of audio to the log-mel patch that YAMNet takes."""
+"""From a second of audio to what a model takes: a log-mel patch, or the waveform."""
 
 from functools import cache
 
@@ -9,21 +9,50 @@ from scipy import signal
 from noisecore.arrays import Floats
 
 _RATE_HZ = 16000
-_SAMPLES, _WINDOW, _HOP, _FFT, _MELS = 15600, 400, 160, 512, 64
+SAMPLES, _WINDOW, _HOP, _FFT, _MELS = 15600, 400, 160, 512, 64
 _RMS = 0.05
 # The 8-bit model's input scale and zero point.
 _SCALE, _ZERO = 0.04793788, 144
 
 
-def patch(samples: Floats, rate_hz: int) -> bytes | None:
+class Patch(bytes):
+    """YAMNet's input, with the sound that it was made of for a model with its own front end."""
+
+    #: float32 at 16 kHz.
+    waveform: bytes
+
+
+def waveform_of(features: bytes) -> bytes:
+    if isinstance(features, Patch):
+        return features.waveform
+    if len(features) != 4 * SAMPLES:
+        raise ValueError("this model needs the waveform; give it what `patch` returns")
+    return features
+
+
+def log_mel_of(codes: bytes) -> Floats:
+    return (np.frombuffer(codes, np.uint8).astype(np.float64) - _ZERO) * _SCALE
+
+
+def probe() -> Patch:
+    """Of a second of noise, to try a model with."""
+    features = patch(np.random.default_rng(0).normal(size=_RATE_HZ), _RATE_HZ)
+    assert features
+    return features
+
+
+def patch(samples: Floats, rate_hz: int) -> Patch | None:
     """96 x 64 bytes; None for silence, or less than a second. Loudness plays no part."""
-    sound = signal.resample_poly(samples - samples.mean(), _RATE_HZ, rate_hz)[:_SAMPLES]
-    if len(sound) < _SAMPLES or not (rms := np.sqrt(np.square(sound).mean())) > 1e-12:
+    sound = signal.resample_poly(samples - samples.mean(), _RATE_HZ, rate_hz)[:SAMPLES]
+    if len(sound) < SAMPLES or not (rms := np.sqrt(np.square(sound).mean())) > 1e-12:
         return None
-    frames = sliding_window_view(sound * _RMS / rms, _WINDOW)[::_HOP]
+    sound = sound * _RMS / rms
+    frames = sliding_window_view(sound, _WINDOW)[::_HOP]
     magnitudes = np.abs(np.fft.rfft(frames * signal.get_window("hann", _WINDOW), _FFT))
     log_mel = np.log(np.einsum("fb,bm->fm", magnitudes, _triangles()) + 0.001)
-    return bytes(np.clip(np.rint(log_mel / _SCALE) + _ZERO, 0, 255).astype(np.uint8).tobytes())
+    features = Patch(np.clip(np.rint(log_mel / _SCALE) + _ZERO, 0, 255).astype(np.uint8).tobytes())
+    features.waveform = sound.astype(np.float32).tobytes()
+    return features
 
 
 @cache

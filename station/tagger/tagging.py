@@ -16,8 +16,8 @@ import numpy as np
 from noisecore.arrays import Floats
 from noisecore.columns import TAGS
 from noisecore.records import Records
-from station.tagger.front_end import patch
-from station.tagger.model import READY
+from station.tagger.front_end import patch, waveform_of
+from station.tagger.model import READY, TAKES_WAVEFORM
 
 log = logging.getLogger(__name__)
 
@@ -46,7 +46,10 @@ class GuardedModel:
         self._process: subprocess.Popen[bytes] | None = None
         self._is_ready = False
         self._due_s = 0.0
+        self._takes_waveform = False
         self.problem: str | None = None
+        #: Which model it is, once that has loaded.
+        self.name: str | None = None
 
     def scores(self, features: bytes) -> Floats | None:
         try:
@@ -54,7 +57,7 @@ class GuardedModel:
                 return None
             assert self._process
             assert self._process.stdin
-            self._process.stdin.write(features)
+            self._process.stdin.write(waveform_of(features) if self._takes_waveform else features)
             answer = self._read(_ANSWER_S)
             if answer is None or len(answer) != 8 * len(TAGS):
                 raise ChildProcessError("it has ended or does not answer")
@@ -82,8 +85,9 @@ class GuardedModel:
         answer = self._read(_LOADING_S if self._patient else 0)
         if answer is None and time.monotonic() < self._due_s:
             return False
-        if answer != READY:
+        if not answer or not answer.startswith(READY):
             raise ChildProcessError((answer or b"Eit does not start")[1:].decode(errors="replace"))
+        self._takes_waveform, self.name = answer[1:2] == TAKES_WAVEFORM, answer[2:].decode()
         self._is_ready, self.problem = True, None
         return True
 

@@ -36,6 +36,7 @@ def test_a_real_siren_is_recognised_and_the_evidence_shown(tmp_path, shared_data
     )
     [event] = cli.rows("events", *where)
     assert (event["source"], "tagger: sirens" in event["evidence"]) == ("other", True)
+    assert "tagged by YAMNet 8-bit 6033a308" in cli.succeed("imports", *where).stdout
 
 
 @pytest.mark.parametrize("works", [True, False])
@@ -56,6 +57,8 @@ def test_a_station_sends_scores_and_measures_on_without_them(tmp_path, broker, y
     assert np.isfinite(records.column("LAeq")).sum() == 6
     assert np.isfinite(records.matrix(TAGS)).all() == works
     assert ("not the 8-bit YAMNet" in log) != works
+    entries = cli.succeed("log", "--station", "s", "--data", tmp_path / "data").stdout
+    assert ("tagged by YAMNet 8-bit" in entries) == works
 
 
 def test_a_hung_tagger_is_ended_and_has_no_telemetry(yamnet):
@@ -70,6 +73,7 @@ def test_a_hung_tagger_is_ended_and_has_no_telemetry(yamnet):
 
 
 def test_an_altered_model_is_not_installed(tmp_path, yamnet):
-    (tmp_path / "model.onnx").write_bytes(yamnet.read_bytes() + b" ")
+    (tmp_path / "model.onnx").write_bytes(yamnet.read_bytes())
+    (tmp_path / "model.data").write_bytes(yamnet.with_suffix(".data").read_bytes() + b" ")
     assert "not the known" in cli.refusal("tagger", "install", tmp_path, "--to", tmp_path / "new")
     assert not (tmp_path / "new").exists()
