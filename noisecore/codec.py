@@ -87,6 +87,16 @@ def decode(block: bytes, *, max_bytes: int = MAX_BLOCK_BYTES) -> Records:
     return Records(end_ms - duration_ms, duration_ms, flags, names, codes)
 
 
+def names_of(block: bytes) -> tuple[str, ...]:
+    """A block's columns, for which only its beginning is unpacked."""
+    try:
+        with _ZSTD.decompressor.stream_reader(block) as reader:
+            _, column_set, names_size = _HEADER.unpack(reader.read(_HEADER.size))
+            return _names(column_set, reader.read(names_size))
+    except (zstandard.ZstdError, struct.error) as error:
+        raise FormatError(f"the block is damaged ({error})") from error
+
+
 def _inflate(block: bytes, max_bytes: int) -> bytes:
     try:
         size = zstandard.frame_content_size(block)

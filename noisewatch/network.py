@@ -150,6 +150,7 @@ class Network(api.Network):
         last: When | None = None,
         *,
         language: str = "en",
+        number: str | None = None,
     ) -> Path:
         """Write a .pdf, .xlsx or .json of a year, a month or a day, or from `first` to `last`."""
         from aggregator.outputs.report.writing import write_report
@@ -165,7 +166,7 @@ class Network(api.Network):
             for text in self.station(station.id).settings_cautions():
                 access.reporter.warn(f"{station.id}: {text}")
             access.refresh(station)
-        write_report(access.store, chosen, *days, out, language)
+        write_report(access.store, chosen, *days, out, language, number)
         return out
 
     def survey_report(

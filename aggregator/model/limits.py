@@ -34,8 +34,8 @@ class Limit:
     origin: str
     #: Whose noise it limits. That of a road is the residual, once trains and aircraft are out.
     source: Source = Source.TOTAL
-    #: False where the values have not been checked against the legal text or a copy of it.
-    checked: bool = True
+    #: True only where the values were read in the legal text itself, and not in a copy of it.
+    checked: bool = False
 
     @property
     def is_zoning(self) -> bool:
@@ -59,6 +59,7 @@ class Limit:
 _CLASSES = ("I", "II", "III", "IV", "V", "VI")
 _ZONING, _PROVISIONAL = "DPCM 14/11/1997", "DPCM 1/3/1991"
 _ROADS, _RAILWAYS = "DPR 142/2004", "DPR 459/1998"
+_AIRPORTS = "DM 31/10/1997, art. 6"
 
 
 def _zone_classes() -> Iterator[Limit]:
@@ -76,7 +77,6 @@ def _zone_classes() -> Iterator[Limit]:
             Basis.PERIOD,
             *quality_db,
             f"{_ZONING}, table D",
-            checked=not is_industrial,
         )
         yield Limit(f"{name}-attention", Basis.LONG_TERM, day_db, night_db, f"{_ZONING}, art. 6")
         if not is_industrial:
@@ -105,7 +105,7 @@ def _strips() -> Iterator[Limit]:
     for name, levels_db in roads.items():
         yield Limit(name, Basis.WEEK, *levels_db, _ROADS, Source.RESIDUAL)
     for name, levels_db in railways.items():
-        yield Limit(name, Basis.PERIOD, *levels_db, _RAILWAYS, Source.TRAIN)
+        yield Limit(name, Basis.PERIOD, *levels_db, _RAILWAYS, Source.TRAIN, checked=True)
 
 
 def _indoors() -> Iterator[Limit]:
@@ -121,7 +121,9 @@ def _indoors() -> Iterator[Limit]:
     ):
         for room, levels_db in rooms.items():
             name = f"{kind}-indoor-{room}"
-            yield Limit(name, basis, *levels_db, f"{origin}, indoors, windows closed", source)
+            yield Limit(
+                name, basis, *levels_db, f"{origin}, indoors, windows closed", source, checked=True
+            )
 
 
 LIMITS = {
@@ -134,11 +136,11 @@ LIMITS = {
         Limit("1991-industrial", Basis.PERIOD, 70, 70, _PROVISIONAL),
         *_strips(),
         *_indoors(),
-        Limit("airport-zone-A", Basis.LVA, 65, None, "DM 31/10/1997, art. 6", Source.AIRCRAFT),
-        Limit("airport-zone-B", Basis.LVA, 75, None, "DM 31/10/1997, art. 6", Source.AIRCRAFT),
+        Limit("airport-zone-A", Basis.LVA, 65, None, _AIRPORTS, Source.AIRCRAFT, checked=True),
+        Limit("airport-zone-B", Basis.LVA, 75, None, _AIRPORTS, Source.AIRCRAFT, checked=True),
         # It has no ceiling, but like the other zones it takes aircraft out of the zoning limit.
-        Limit("airport-zone-C", Basis.LVA, None, None, "DM 31/10/1997, art. 6", Source.AIRCRAFT),
-        Limit("airport-outside", Basis.LVA, 60, None, "DM 31/10/1997, art. 6", Source.AIRCRAFT),
+        Limit("airport-zone-C", Basis.LVA, None, None, _AIRPORTS, Source.AIRCRAFT, checked=True),
+        Limit("airport-outside", Basis.LVA, 60, None, _AIRPORTS, Source.AIRCRAFT, checked=True),
         Limit("who-road", Basis.LDEN, 53, 45, "WHO 2018", Source.RESIDUAL),
         Limit("who-rail", Basis.LDEN, 54, 44, "WHO 2018", Source.TRAIN),
         Limit("who-aircraft", Basis.LDEN, 45, 40, "WHO 2018", Source.AIRCRAFT),

@@ -11,13 +11,15 @@ from aggregator.model.choices import Source
 from aggregator.model.event import SEPARATED
 from aggregator.model.limits import LIMITS, Basis, Limit, find_limit
 from aggregator.model.schemes import find_scheme
-from noisecore.config import Table, ZoneName, beside_config, validate
+from noisecore.config import ConfigPath, Table, ZoneName, beside_config, validate
 from noisecore.errors import InputError
 
 Text = Annotated[str, Field(max_length=2000)]
 WindUnit = Literal["m/s", "km/h", "mph", "kn"]
 RainKind = Literal["amount", "total", "rate"]
 CERTIFICATE_YEARS = 2
+MOST_NUMBER = 80
+PICTURES = "logo", "photograph", "site_plan"
 
 
 def _address(text: str, info: ValidationInfo) -> str:
@@ -163,6 +165,12 @@ class About(Table):
     technician: Text = ""
     notes: Text = ""
     conclusions: Text = ""
+    #: It may hold {station}, {year}, {first}, {last} and {digest}.
+    report_number: str = Field("", max_length=MOST_NUMBER, pattern=r"^[^\x00-\x1f]*$")
+    #: PNG or JPEG files, which are read when a PDF is written.
+    logo: ConfigPath | None = None
+    photograph: ConfigPath | None = None
+    site_plan: ConfigPath | None = None
 
 
 class Site(Table):

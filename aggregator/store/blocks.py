@@ -37,6 +37,13 @@ def of_slot(store: Store, station: int, slot: int) -> Records:
     return overlay(_decode(*row) for row in store.db.execute(sql, (station, slot)).fetchall())
 
 
+def column_names(store: Store, station: int, start_ms: int, end_ms: int) -> set[str]:
+    """Of all the blocks that reach into the range."""
+    sql = f"SELECT data FROM blocks WHERE {_IN_RANGE}"
+    rows = store.db.execute(sql, _range(station, start_ms, end_ms))
+    return {name for names in {codec.names_of(data) for (data,) in rows} for name in names}
+
+
 def digest_of(data: bytes) -> bytes:
     return hashlib.sha256(data).digest()
 

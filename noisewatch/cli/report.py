@@ -24,6 +24,9 @@ def report(
     data: DataOption = None,
     config: SiteConfigOption = None,
     month: Annotated[str | None, typer.Option(metavar="YYYY-MM")] = None,
+    number: Annotated[
+        str | None, typer.Option(help="The report's number, printed on every page.")
+    ] = None,
 ) -> None:
     """Write the report of a year, a month or any run of days."""
     from noisewatch.cli.asking import open_network
@@ -34,5 +37,7 @@ def report(
     if month and not re.fullmatch(r"\d{4}-(0?[1-9]|1[0-2])", month.strip()):
         raise InputError(f"--month {month}: write it with its year, as 2025-06")
     with open_network(data, config) as network:
-        network.report(station, out, given[0][0], given[0][1], language=str(language))
+        network.report(
+            station, out, given[0][0], given[0][1], language=str(language), number=number
+        )
     say(f"Wrote {out}.")

@@ -11,6 +11,7 @@ import pytest
 
 import aggregator.outputs.report
 from aggregator.formulas.uncertainty import Verdict
+from aggregator.model.bounds import NOT_APPLICABLE, Need
 from aggregator.model.event import SOURCES
 from aggregator.model.limits import Basis
 from aggregator.model.reasons import REASONS
@@ -77,7 +78,7 @@ def test_pdf_workbook_and_json_hold_the_figures_of_the_commands(tmp_path):
         assert (tables["site"][0]["name"], tables["site"][0]["notes"]) == (MARKUP, FORMULA)
 
     english = pages(report(tmp_path, "r.pdf", *span))
-    shown = [float(text) for text in re.findall(r"(\d\d\.\d) dB", english[0])[:2]]
+    shown = [float(text) for text in re.findall(r"L(?:den|night): (\d\d\.\d) dB", english[0])]
     assert shown == pytest.approx([total["Lden"], total["Lnight"]], abs=0.056)
     assert MARKUP in english[0]
     assert "ran out on 2024-05-01" in english[0]
@@ -151,7 +152,11 @@ def test_refusals_leave_no_file(tmp_path, options, cause):
 
 def test_every_sentence_has_its_italian_with_the_same_fields():
     wanted = {*SOURCES, *Verdict, *Basis, *(f"Excluded: {r.replace('_', ' ')}" for r in REASONS)}
-    for name in ("front", "results", "basis", "plots", "pdf"):
+    wanted |= {*Need, NOT_APPLICABLE}
+    for name in (
+        *("front", "cards", "cautions", "exceedances", "periods", "transport", "character"),
+        *("results", "basis", "annex", "plots", "time_plots", "pdf"),
+    ):
         tree = ast.parse(
             (Path(aggregator.outputs.report.__file__).parent / f"{name}.py").read_text()
         )
@@ -160,7 +165,7 @@ def test_every_sentence_has_its_italian_with_the_same_fields():
             node.value
             for node in ast.walk(tree)
             if isinstance(node, ast.Constant) and id(node) not in documentation
-            if isinstance(node.value, str) and re.match(r"[A-Z][a-z]+( .*\S)?$", node.value)
+            if isinstance(node.value, str) and re.match(r"[A-Z][a-z]+([ :,].*\S)?$", node.value)
         }
     assert wanted - set(ITALIAN) <= {"Ldn", "Lday", "Levening"}
     for english, italian in ITALIAN.items():

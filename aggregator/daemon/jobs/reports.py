@@ -10,6 +10,7 @@ from aggregator.model.config import AggregatorTable
 from aggregator.store import blocks, provenance, shelf
 from aggregator.store.database import Store
 from aggregator.store.stations import Station, site_calendar
+from noisecore.errors import InputError
 from noisecore.times import DAY_MS, HOUR_MS
 
 logger = logging.getLogger(__name__)
@@ -30,6 +31,8 @@ def write_due_reports(
         out.parent.mkdir(parents=True, exist_ok=True)
         try:
             write_report(store, [station], first, last, out, language)
+        except InputError as error:
+            logger.error("the report %s could not be written: %s", out, error)
         # One period's trouble must not hold back the others.
         except Exception:
             logger.exception("the report %s could not be written", out)

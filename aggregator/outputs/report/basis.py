@@ -1,18 +1,15 @@
 """The sections that say what the results rest on: site, chain, validity, method and digests."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from aggregator.api.figures import WHOLE_FROM, Figures
 from aggregator.model.reasons import REASONS
-from aggregator.model.site import Site, expiry
-from aggregator.outputs.report.front import range_of
+from aggregator.model.site import expiry
 from aggregator.outputs.report.language import ABSENT
 from aggregator.outputs.report.page import Pages
 from aggregator.store.stations import site_calendar
 
-# Said in words elsewhere in the report, or of no effect on a result.
-_NOT_SETTINGS = {"about", "chain", "adsb", "weather_feeds", "timezone", "limits", "holidays"}
 _LISTED_MASKS = 100
 _COMPASS = "N NE E SE S SW W NW"
 
@@ -34,10 +31,10 @@ def site(pages: Pages, figures: Figures) -> None:
             "Acoustic zone": say.given(about.zone),
             "Microphone height": say.given(f"{say.number(own.height_m)} m" * bool(own.height_m)),
             "Before a facade": say.yes_no(own.facade),
-            "Observation time": f"{range_of(figures, say)} ({station.zone.key})",
+            "Observation time": f"{say.span(summary.start, summary.end)} ({station.zone.key})",
             "Measurement time": say(
                 "{hours} valid hours, by continuous integration",
-                hours=say.number(summary["seconds"] / 3600),
+                hours=say.number(summary.seconds / 3600),
             ),
             "Periods of Lden": say(
                 "day from {day}, evening from {evening}, night from {night}",
@@ -51,7 +48,14 @@ def site(pages: Pages, figures: Figures) -> None:
     )
     if limits := own.applied_limits:
         pages.table(
-            ["Limit", "Regulation", "Source", "Compared over", "Checked against the text"],
+            [
+                "Limit",
+                "Regulation",
+                "Source",
+                "Compared over",
+                "Limit, dB",
+                "Checked against the text",
+            ],
             (
                 [
                     say.limit(limit.name),
@@ -61,12 +65,16 @@ def site(pages: Pages, figures: Figures) -> None:
                     if limit.name not in own.custom_limits
                     else limit.origin.replace("the site's own", say("the site's own")),
                     *(say(str(limit.source)), say(str(limit.basis))),
+                    " / ".join(say.number(db, "g") for db in (limit.day_db, limit.night_db)),
                     say.yes_no(None if limit.name in own.custom_limits else limit.checked),
                 ]
                 for limit in limits
             ),
-            left=5,
+            left=4,
         )
+    for key, caption in (("photograph", "The measuring position."), ("site_plan", "Site plan.")):
+        if key in pages.pictures:
+            pages.add("picture", say(caption), svg=pages.pictures[key])
 
 
 def chain(pages: Pages, figures: Figures) -> None:
@@ -87,24 +95,24 @@ def chain(pages: Pages, figures: Figures) -> None:
         )
     else:
         pages.text("The measuring chain and its certificates have not been given.")
-    if checks := figures.tables["calibration"]:
+    if checks := figures.calibration:
         pages.table(
             ["Time", "By", "Reference, dB", "Read, dB", "Drift, dB", "Adjusted", "Cycle valid"],
             (
                 [
-                    *(say.time(row["time"]), row["author"]),
+                    *(say.time(row.time), row.author),
                     *(
                         say.number(row[n], ".2f")
                         for n in ("reference_db", "measured_db", "drift_db")
                     ),
-                    say.yes_no(row["adjusted"]),
-                    say("superseded") if row["superseded"] else say.yes_no(row["cycle_valid"]),
+                    say.yes_no(row.adjusted),
+                    say("superseded") if row.superseded else say.yes_no(row.cycle_valid),
                 ]
                 for row in checks
             ),
             left=2,
         )
-        names = dict.fromkeys(row["calibrator"] for row in checks if row["calibrator"])
+        names = dict.fromkeys(row.calibrator for row in checks if row.calibrator)
         pages.text("Calibrator: {names}.", names=say.given("; ".join(names)))
     else:
         pages.text("No calibrator check is on record.")
@@ -114,9 +122,9 @@ def validity(pages: Pages, figures: Figures) -> None:
     say, summary = pages.say, figures.summary
     whole_s = (figures.span_ms[1] - figures.span_ms[0]) / 1000
     parts_s = {
-        "Valid time": summary["seconds"],
+        "Valid time": summary.seconds,
         **{reason: s for reason in REASONS if (s := summary[f"excluded_{reason}_s"])},
-        "Not recorded": max(whole_s - summary["seconds"] - summary["excluded_s"], 0),
+        "Not recorded": max(whole_s - summary.seconds - summary.excluded_s, 0),
     }
     pages.heading("Exclusions and weather")
     pages.table(
@@ -130,31 +138,31 @@ def validity(pages: Pages, figures: Figures) -> None:
         ),
     )
     _masks(pages, figures)
-    if not figures.tables["weather"]:
+    if not figures.weather:
         pages.text("No weather observations are on record, so wind and rain may be in the results.")
         return
-    points = dict(zip(range(0, 360, 45), say(_COMPASS).split(), strict=True))
+    points: dict[float, str] = dict(zip(range(0, 360, 45), say(_COMPASS).split(), strict=True))
     pages.table(
         ["Month", "Mean wind, m/s", "Highest, m/s", "Mostly from", "Rain, mm", "Mean, °C"],
         (
             [
-                say.month(row["start"]),
+                say.month(row.start),
                 *(say.number(row[name]) for name in ("wind_mean", "wind_highest")),
-                points.get(row["direction_deg"], ABSENT),
+                points.get(row.direction_deg, ABSENT),
                 *(say.number(row[name]) for name in ("rain_mm", "temperature_c")),
             ]
-            for row in figures.tables["weather"]
+            for row in figures.weather
         ),
     )
 
 
 def _masks(pages: Pages, figures: Figures) -> None:
-    say, masks = pages.say, figures.tables["masks"]
+    say, masks = pages.say, figures.masks
     if masks:
         pages.table(
             ["Masked from", "Until", "By", "Reason"],
             (
-                [say.time(row["start"]), say.time(row["end"]), row["author"], row["reason"]]
+                [say.time(row.start), say.time(row.end), row.author, row.reason]
                 for row in masks[:_LISTED_MASKS]
             ),
             left=4,
@@ -170,8 +178,8 @@ def uncertainty(pages: Pages, figures: Figures) -> None:
     pages.table(
         ["Indicator", "Instrument, dB", "Calibration, dB", "Unmeasured time, dB", "=U (95%), dB"],
         (
-            [row["indicator"], *(say.number(row[name], ".2f") for name in names)]
-            for row in figures.tables["uncertainty"]
+            [row.indicator, *(say.number(row[name], ".2f") for name in names)]
+            for row in figures.uncertainty
         ),
     )
     pages.text(
@@ -179,19 +187,6 @@ def uncertainty(pages: Pages, figures: Figures) -> None:
         " unmeasured time comes from how the measured days and weeks differ. A verdict is given"
         " only if the whole interval lies on one side of the limit."
     )
-
-
-def settings_of(own: Site) -> Iterator[tuple[str, Any]]:
-    """Every key that can change a result, as the configuration spells it."""
-
-    def flattened(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
-        for key, value in table.items():
-            if isinstance(value, dict):
-                yield from flattened(value, f"{prefix}{key}.")
-            elif value is not None:
-                yield prefix + key, value
-
-    return flattened(own.model_dump(mode="json", exclude=_NOT_SETTINGS), "")
 
 
 def method(pages: Pages, figures: Figures, software: str, trace: Mapping[str, Any]) -> None:
@@ -206,15 +201,11 @@ def method(pages: Pages, figures: Figures, software: str, trace: Mapping[str, An
         whole=say.percent(WHOLE_FROM),
     )
     pages.text(
-        "Not checked against the legal text: the thresholds for tones and impulses, the treatment"
-        " of invalidated train passages, and the formula of LVA. These settings were in force:"
-    )
-    pages.add(
-        "settings",
-        rows=[
-            [key, say.yes_no(value) if isinstance(value, bool) else _shown(value, pages)]
-            for key, value in settings_of(own)
-        ],
+        "Checked against the legal text, as first published: the reference periods, the formula of"
+        " LAeq,TR, the days and weeks of LVA, and the limits that are marked so. The other rules"
+        " come from secondary sources, among them those for tones, impulses, rounding, weather, a"
+        " road's week, invalidated train passages, and the formula of LVA. The annex lists the"
+        " settings."
     )
     pages.add(
         "digests",
@@ -227,7 +218,3 @@ def method(pages: Pages, figures: Figures, software: str, trace: Mapping[str, An
         ],
     )
     pages.text("The command noisewatch verify --report says whether this report still holds.")
-
-
-def _shown(value: object, pages: Pages) -> str:
-    return pages.say.number(value, "g") if isinstance(value, float) else str(value)

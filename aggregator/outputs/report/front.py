@@ -1,30 +1,27 @@
 """What is read first and last: the first page, the summary of a network, and the conclusions."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
-from aggregator.api.figures import Figures, Row, worst
+from aggregator.api.figures import Figures, worst
 from aggregator.formulas.uncertainty import Verdict
-from aggregator.model.choices import Source
-from aggregator.model.site import expiry
+from aggregator.model.bounds import NOT_APPLICABLE
+from aggregator.model.rows.figures import LimitTallyRow
+from aggregator.model.site import Site
+from aggregator.outputs.report.cards import about_level, level_card, limit_card
+from aggregator.outputs.report.cautions import cautions
 from aggregator.outputs.report.language import Language
-from aggregator.outputs.report.page import Pages
-from aggregator.store.checks import TOLERANCE_DB
+from aggregator.outputs.report.page import Line, Mark, Pages
+from aggregator.outputs.report.standing_out import OPEN, mark_of
+from aggregator.outputs.report.transport import expected_and_heard
 
-_LDEN_HEIGHT_M, _HEIGHT_TOLERANCE_M = 4.0, 0.2
-_OUTCOMES = {
-    str(Verdict.EXCEEDS): "A limit was exceeded.",
-    str(
-        Verdict.TOO_CLOSE
-    ): "No limit was clearly exceeded, but some results are too close to call.",
-    str(Verdict.COMPLIES): "The limits were met in all the time that could be judged.",
-    str(Verdict.NO_DATA): "There is not enough valid data to judge the limits.",
-}
+_CARDS = 4
 
 
 def warning(every: Sequence[Figures], say: Language) -> str:
-    flags = {flag for figures in every for flag in figures.summary["flags"].split()}
+    flags = {flag for figures in every for flag in figures.summary.flags.split()}
     marks = {"simulated": "SIMULATED DATA", "uncalibrated": "UNCALIBRATED DATA"}
     return " · ".join(say(text) for flag, text in marks.items() if flag in flags)
 
@@ -35,57 +32,78 @@ def range_of(figures: Figures, say: Language) -> str:
 
 def _standing(figures: Figures, say: Language) -> str:
     summary = figures.summary
-    if summary["is_annual"]:
+    if summary.is_annual:
         return ""
-    if summary["is_biennial"]:
+    if summary.is_biennial:
         return say("These are means over two whole years.")
     text = (
         "Partial year: valid data covers {coverage} of it, between {first} and {last}."
         " These are not annual values."
-        if summary["is_year"]
+        if summary.is_year
         else "Survey: valid data covers {coverage} of its range, between {first} and {last}."
         " These are not annual values."
     )
     first, last = (say.day(summary[name]) for name in ("first_measured", "last_measured"))
-    return say(text, coverage=say.percent(summary["coverage"]), first=first, last=last)
+    return say(text, coverage=say.percent(summary.coverage), first=first, last=last)
 
 
 def _outcome(figures: Figures, say: Language) -> str:
-    if not (rows := figures.tables["verdicts"]):
+    """The limits are called met only if no period at all is open."""
+    if not figures.station.site.applied_limits:
         return say("No limit has been given for this site, so there is no verdict.")
-    said = worst(row["verdict"] for row in rows)
-    is_open = said != Verdict.NO_DATA and any(row["verdict"] == Verdict.NO_DATA for row in rows)
-    return say(_OUTCOMES[said]) + is_open * f" {say('Some limits could not be judged.')}"
+    said = Counter(row.verdict for row in figures.compliance if row.verdict != NOT_APPLICABLE)
+    counts = {"count": sum(said[verdict] for verdict in OPEN), "all": said.total()}
+    still_open = say("Open results: {count} of {all}.", **counts) if counts["count"] else ""
+    if not said:
+        return say("None of the site's limits sets a value here, so there is no verdict.")
+    if said[Verdict.EXCEEDS]:
+        return f"{say('A limit was exceeded.')} {still_open}".strip()
+    if said[Verdict.NO_DATA] == said.total():
+        return say("There is not enough valid data to judge the limits.")
+    if still_open:
+        return f"{say('No exceedance is proven, but not every period is settled.')} {still_open}"
+    return say("The limits were met in every period.")
 
 
-def _card(figures: Figures, row: Row, say: Language) -> list[str]:
-    name = row["indicator"]
-    meaning = "Day, evening and night together" if name == "Lden" else "The night alone"
-    if not np.isfinite(row["level"]):
-        return [name, say(meaning), say("not available"), say("Too few valid periods."), ""]
-    change_db = figures.summary[f"{name}_change"]
-    return [
-        name,
-        say(meaning),
-        f"{say.number(row['level'])} dB",
-        say(
-            "± {u} dB (95%), coverage {coverage}",
-            u=say.number(row["U"]),
-            coverage=say.percent(row["coverage"]),
-        ),
-        say("{change} dB on the year before", change=say.number(change_db, "+.1f"))
-        if np.isfinite(change_db)
-        else say("No comparable data from the year before"),
-    ]
-
-
-def first_page(pages: Pages, figures: Figures) -> None:
-    say, tables, site = pages.say, figures.tables, figures.station.site
-    title = "Annual noise report" if figures.summary["is_annual"] else "Noise monitoring report"
-    pages.add("title", say(title), below=f"{figures.title}, {range_of(figures, say)}")
+def first_page(pages: Pages, figures: Figures, number: str = "") -> None:
+    say, site = pages.say, figures.station.site
+    title = "Annual noise report" if figures.summary.is_annual else "Noise monitoring report"
+    pages.add(
+        "title",
+        say(title),
+        below=f"{figures.title}, {range_of(figures, say)}",
+        number=number and say("Report no. {number}", number=number),
+        logo=pages.pictures.get("logo"),
+    )
     if standing := _standing(figures, say):
         pages.add("notice", standing)
-    pages.add("cards", cards=[_card(figures, row, say) for row in tables["uncertainty"]])
+    binding = [row for row in figures.verdicts if row.verdict != NOT_APPLICABLE]
+    if binding:
+        # Where they do not all fit, the limits that were exceeded are not the ones to give way.
+        exceeded = {row.limit_name for row in binding if row.exceeds}
+        leading = sorted(binding, key=lambda row: row.limit_name not in exceeded)[:_CARDS]
+        cards = [limit_card(figures, row, say) for row in leading]
+        pages.add("cards", cards=cards, marks=[mark_of(row.verdict) for row in leading])
+    else:
+        cards = [level_card(figures, row, say) for row in figures.uncertainty]
+        pages.add("cards", cards=cards, marks=[Mark.PLAIN] * len(cards))
+        _explain_lden(pages, site)
+    _verdicts(pages, figures)
+    if binding:
+        pages.add("lead", say("How loud is it on average?"))
+        for row in figures.uncertainty:
+            said = f"{say('not available')}. {say('Too few valid periods.')}"
+            if np.isfinite(row.level):
+                said = f"{say.number(row.level)} dB {'. '.join(about_level(figures, row, say))}."
+            pages.add("line", f"{row.indicator}: {said}")
+        _explain_lden(pages, site)
+    _sources(pages, figures)
+    if found := list(cautions(figures, say)):
+        pages.add("notice", "\n".join(found))
+    pages.add("break")
+
+
+def _explain_lden(pages: Pages, site: Site) -> None:
     pages.text(
         "Lden is the average noise level, with the evening counted 5 dB and the night 10 dB louder"
         " because noise disturbs more then. A rise of 3 dB means twice the sound energy."
@@ -93,46 +111,47 @@ def first_page(pages: Pages, figures: Figures) -> None:
     if site.facade:
         pages.text(
             "Lden and its three parts are reduced by {db} dB for the reflection from the facade.",
-            db=say.number(site.facade_db, "g"),
+            db=pages.say.number(site.facade_db, "g"),
         )
+
+
+def _verdicts(pages: Pages, figures: Figures) -> None:
+    say = pages.say
     pages.add("lead", say("Are the limits met?"))
     pages.add("strong", _outcome(figures, say))
-    if tables["verdicts"]:
-        pages.table(
-            ["Limit", "Applies to", "Verdict", "Limit, dB", "Highest, dB", "Exceeded", "Judged"],
-            (
-                [
-                    *(say.limit(row["limit_name"]), say(row["indicator"]), say(row["verdict"])),
-                    *(say.number(row["limit"], "g"), say.number(row["highest"])),
-                    row[Verdict.EXCEEDS],
-                    f"{sum(row[v] for v in Verdict) - row[Verdict.NO_DATA]}"
-                    f" / {sum(row[v] for v in Verdict)}",
-                ]
-                for row in tables["verdicts"]
-            ),
-            left=3,
-        )
-    _sources(pages, figures)
-    for caution in _cautions(figures, say):
-        pages.add("notice", caution)
-    pages.add("break")
+
+    def line(row: LimitTallyRow) -> Line:
+        judged = row.complies + row.exceeds + row.too_close
+        cells = [
+            *(say.limit(row.limit_name), say(row.indicator), say(row.verdict)),
+            *(say.number(row.limit, "g"), say.number(row.highest), row.exceeds),
+            *(f"{judged} / {judged + row.not_enough_data}", row.too_close + row.not_enough_data),
+        ]
+        return Line(cells, mark_of(row.verdict))
+
+    if figures.verdicts:
+        heads = "Limit", "Applies to", "Verdict", "Limit, dB", "Highest, dB", "Exceeded", "Judged"
+        pages.table([*heads, "Open"], map(line, figures.verdicts), left=3)
+    if mark_of(*(row.verdict for row in figures.compliance)) is not Mark.PLAIN:
+        pages.text("Section 1 gives the date of each exceeded (▲) and each open (○) period.")
 
 
 def _sources(pages: Pages, figures: Figures) -> None:
-    say, rows = pages.say, figures.tables["sources"]
+    say, rows = pages.say, figures.sources
     pages.add("lead", say("Where does the noise come from?"))
-    if not rows and figures.summary["seconds"]:
+    expected_and_heard(pages, figures)
+    if not rows and figures.summary.seconds:
         pages.text("Sources cannot be told apart: that needs records of 2 s or less.")
         return
-    if not any(np.isfinite([row["Lden"], row["Lnight"]]).any() for row in rows):
+    if not any(np.isfinite([row.Lden, row.Lnight]).any() for row in rows):
         pages.text("Too few valid periods.")
         return
     pages.table(
         ["Source", "Share of the sound energy in Lden", "=Lden, dB", "=Lnight, dB"],
         (
             [
-                *(say(row["source"]), say.percent(row["percent"] / 100)),
-                *(say.number(row["Lden"]), say.number(row["Lnight"])),
+                *(say(row.source), say.percent(row.percent / 100)),
+                *(say.number(row.Lden), say.number(row.Lnight)),
             ]
             for row in rows
         ),
@@ -140,67 +159,34 @@ def _sources(pages: Pages, figures: Figures) -> None:
     pages.text(
         "Sources are assigned automatically, except where an operator has labelled an event."
     )
-    if (share := rows[0]["coverage_of_valid"]) < 0.99:
+    if (share := rows[0].coverage_of_valid) < 0.99:
         pages.text(
             "They can be told apart in only {share} of the valid time.", share=say.percent(share)
         )
 
 
-def _cautions(figures: Figures, say: Language) -> Iterator[str]:
-    summary = figures.summary
-    if summary["overload_s"]:
-        yield say(
-            "The meter was overloaded for {seconds} s, so levels may be too low.",
-            seconds=say.number(summary["overload_s"], ".0f"),
-        )
-    if summary["weather"] != "checked":
-        yield say("Wind and rain are not known for all the time that counts.")
-    if any(row["seconds"] and None in (row["KI"], row["KT"]) for row in figures.tables["periods"]):
-        yield say("Tones or impulses could not always be assessed, so LV is a lower bound.")
-    site = figures.station.site
-    if site.height_m and abs(site.height_m - _LDEN_HEIGHT_M) > _HEIGHT_TOLERANCE_M + 1e-9:
-        yield say("Lden and Lnight are not corrected from the microphone's height to 4 m.")
-    if any(Source.RESIDUAL in site.judged_apart(limit) for limit in site.applied_limits):
-        yield say("Zoning limits do not apply to the road, but its noise cannot be left out.")
-    yield from _calibration_cautions(figures, say)
-
-
-def _calibration_cautions(figures: Figures, say: Language) -> Iterator[str]:
-    summary, checks = figures.summary, figures.tables["calibration"]
-    days = [check["time"].date() for check in checks]
-    if not days:
-        yield say("No calibrator check is on record.")
-    elif days[0] > summary["first_measured"] or days[-1] < summary["last_measured"]:
-        yield say("Not all the measured time lies between two calibrator checks.")
-    if any(abs(check["error_db"] or 0) > TOLERANCE_DB for check in checks):
-        yield say("A calibrator check was out of tolerance: see the calibration history.")
-    for link in figures.station.site.chain:
-        if link.certified and link.certified > summary["first_measured"]:
-            yield say("The certificate of {name} is later than the first data.", name=link.name)
-        if link.certified and (ends := expiry(link.certified)) <= summary["last_measured"]:
-            yield say(
-                "The certificate of {name} ran out on {day}.", name=link.name, day=say.day(ends)
-            )
-
-
 def network(pages: Pages, every: Sequence[Figures]) -> None:
     say = pages.say
-    pages.add("title", say("Summary of the stations"), below=range_of(every[0], say))
+    below, logo = range_of(every[0], say), pages.pictures.get("logo")
+    pages.add("title", say("Summary of the stations"), below=below, logo=logo)
     pages.table(
         ["Station", "Verdict", "Annual value", "=Lden, dB", "=Lnight, dB", "Coverage"],
         (
-            [
-                " ".join([own.title, warning([own], say)]),
-                say(worst(row["verdict"] for row in own.tables["verdicts"]))
-                if own.tables["verdicts"]
-                else say("no limit"),
-                say.yes_no(own.summary["is_annual"]),
-                *(
-                    f"{say.number(row['level'])} ± {say.number(row['U'])}"
-                    for row in own.tables["uncertainty"]
-                ),
-                say.percent(own.summary["coverage"]),
-            ]
+            Line(
+                [
+                    " ".join([own.title, warning([own], say)]),
+                    say(worst(row.verdict for row in own.verdicts))
+                    if own.verdicts
+                    else say("no limit"),
+                    say.yes_no(own.summary.is_annual),
+                    *(
+                        f"{say.number(row['level'])} ± {say.number(row['U'])}"
+                        for row in own.uncertainty
+                    ),
+                    say.percent(own.summary.coverage),
+                ],
+                mark_of(*(row.verdict for row in own.verdicts)),
+            )
             for own in every
         ),
         left=3,
@@ -211,29 +197,29 @@ def network(pages: Pages, every: Sequence[Figures]) -> None:
 def conclusions(pages: Pages, figures: Figures) -> None:
     say, about = pages.say, figures.station.site.about
     pages.heading("Conclusions")
-    for row in figures.tables["uncertainty"]:
-        if np.isfinite(row["level"]):
-            level_db, expanded_db = say.number(row["level"]), say.number(row["U"])
+    for row in figures.uncertainty:
+        if np.isfinite(row.level):
+            level_db, expanded_db = say.number(row.level), say.number(row.U)
             pages.add(
                 "kept",
                 say(
                     "{name} was {level} ± {u} dB.",
-                    name=row["indicator"],
+                    name=row.indicator,
                     level=level_db,
                     u=expanded_db,
                 ),
             )
     over = "; ".join(
         f"{say.limit(row['limit_name'])}, {say(row['indicator'])}"
-        for row in figures.tables["verdicts"]
-        if row["verdict"] == Verdict.EXCEEDS
+        for row in figures.verdicts
+        if row.verdict == Verdict.EXCEEDS
     )
     for text in (
         _standing(figures, say),
         _outcome(figures, say),
         over and say("Over the limit: {limits}.", limits=over),
         bool(warning([figures], say)) * say("These data cannot support an official assessment."),
-        *_cautions(figures, say),
+        *cautions(figures, say),
         about.conclusions,
     ):
         if text:

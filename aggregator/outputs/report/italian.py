@@ -45,17 +45,9 @@ ITALIAN = {
     "Noise monitoring report": "Relazione di monitoraggio acustico",
     "Summary of the stations": "Riepilogo delle stazioni",
     "A limit was exceeded.": "È stato superato almeno un limite.",
-    "No limit was clearly exceeded, but some results are too close to call.": (
-        "Nessun superamento è accertato, ma alcuni risultati distano dal limite meno "
-        "dell'incertezza."
-    ),
-    "The limits were met in all the time that could be judged.": (
-        "I limiti sono stati rispettati in tutti i periodi valutabili."
-    ),
     "There is not enough valid data to judge the limits.": (
         "I dati validi non bastano per il confronto con i limiti."
     ),
-    "Some limits could not be judged.": "Alcuni limiti non sono valutabili.",
     "No limit has been given for this site, so there is no verdict.": (
         "Per questo sito non sono indicati limiti: non si esprime un giudizio di conformità."
     ),
@@ -80,9 +72,6 @@ ITALIAN = {
         "Lden è il livello medio di rumore, con una penalizzazione di 5 dB per la sera e di 10 "
         "dB per la notte, quando il disturbo è maggiore. Un aumento di 3 dB equivale al "
         "raddoppio dell'energia sonora."
-    ),
-    "Lden and its three parts are reduced by {db} dB for the reflection from the facade.": (
-        "Lden e le sue tre parti sono ridotti di {db} dB per la riflessione della facciata."
     ),
     "Are the limits met?": "I limiti sono rispettati?",
     "Where does the noise come from?": "Da dove proviene il rumore?",
@@ -158,6 +147,183 @@ ITALIAN = {
     "Responsible technician": "Tecnico competente in acustica",
     "Place and date": "Luogo e data",
     "Signature": "Firma",
+    # Verdicts by date, and their evidence.
+    "not applicable": "non applicabile",
+    "open": "non deciso",
+    "silent": "silente",
+    "none": "nessuna",
+    "Open results: {count} of {all}.": "Esiti non decisi: {count} su {all}.",
+    "None of the site's limits sets a value here, so there is no verdict.": (
+        "Nessuno dei limiti del sito fissa qui un valore: non si esprime un giudizio di conformità."
+    ),
+    "No exceedance is proven, but not every period is settled.": (
+        "Non è accertato alcun superamento, ma non tutti i periodi hanno un esito certo."
+    ),
+    "The limits were met in every period.": "I limiti sono stati rispettati in tutti i periodi.",
+    "Limit {limit} dB: {verdict}": "Limite {limit} dB: {verdict}",
+    "Highest: {when}": "Massimo: {when}",
+    "Report no. {number}": "Relazione n. {number}",
+    "How loud is it on average?": "Qual è il livello medio?",
+    "Lden and its three parts are reduced by {db} dB for the reflection from the facade.": (
+        "Lden e le sue tre componenti sono ridotti di {db} dB per la riflessione della facciata."
+    ),
+    "Open": "Non decisi",
+    "Section 1 gives the date of each exceeded (▲) and each open (○) period.": (
+        "La sezione 1 riporta la data di ogni superamento (▲) e di ogni esito non deciso (○)."
+    ),
+    "Some verdicts may rest on a declaration that there were no tones or impulses.": (
+        "Alcuni esiti possono dipendere da una dichiarazione di assenza di componenti tonali o "
+        "impulsive."
+    ),
+    "Exceeded and open periods": "Superamenti ed esiti non decisi",
+    "The level lies within its bounds, which allow for what is not known, and the "
+    "uncertainty U (95%) comes on top. A limit is exceeded only if the lower bound less U "
+    "is above it, and met only if the upper bound plus U is not. Anything else is open. "
+    "Throughout this report ▲ marks an exceedance and ○ an open result.": (
+        "Il livello è compreso tra due estremi, che tengono conto di ciò che non è noto; a essi"
+        " si aggiunge l'incertezza U (95%). Il limite è superato solo se l'estremo inferiore "
+        "meno U lo oltrepassa, ed è rispettato solo se l'estremo superiore più U non lo "
+        "oltrepassa. Negli altri casi l'esito non è deciso. In tutta la relazione ▲ indica un "
+        "superamento e ○ un esito non deciso."
+    ),
+    "Exceeded: {count}": "Superamenti: {count}",
+    "Open: {count}": "Esiti non decisi: {count}",
+    "When": "Quando",
+    "Bounds, dB": "Estremi, dB",
+    "To settle it: {needs}.": "Per decidere occorre: {needs}.",
+    "Days and nights against the limit {name}. Upright lines span the bounds and U.": (
+        "Periodi diurni e notturni a confronto con il limite {name}. Le barre verticali "
+        "comprendono gli estremi e U."
+    ),
+    "LAeq of each day and night.": "LAeq di ogni periodo diurno e notturno.",
+    "LAeq of all sound": "LAeq complessivo",
+    "Highest compared": "Massimo a confronto",
+    "KI, KT and KB count the periods that earned them. A dash means not assessed.": (
+        "KI, KT e KB riportano il numero di periodi penalizzati. Il trattino significa non "
+        "valutato."
+    ),
+    "The week that is highest against its limit follows. The workbook has every hour.": (
+        "Segue la settimana con il livello più alto rispetto al limite. La cartella di lavoro "
+        "riporta tutte le ore."
+    ),
+    "Hourly LAeq of the road in the week from {day}. A column runs from 06:00 to 06:00. A "
+    "star marks a level of less than {minimum} of its time.": (
+        "LAeq orario della strada nella settimana dal {day}. Ogni colonna va dalle 06:00 alle "
+        "06:00. L'asterisco indica una copertura inferiore a {minimum}."
+    ),
+    "Trains: {heard} of the {expected} in the timetable were heard.": (
+        "Treni: rilevati {heard} su {expected} previsti dall'orario."
+    ),
+    "Aircraft: {heard} of the {expected} in the flight data were heard.": (
+        "Aerei: rilevati {heard} su {expected} presenti nei dati di volo."
+    ),
+    "LAeq,TR follows DM 16/3/1998, annex C. It is that of the passages taken for trains; "
+    "the bounds allow for those that may have been missed or mistaken. Expected are the "
+    "timetable's trains in valid time, and heard those of them that were found.": (
+        "LAeq,TR è calcolato secondo il DM 16/3/1998, allegato C, sui transiti attribuiti ai "
+        "treni; gli estremi tengono conto di quelli che possono essere sfuggiti o attribuiti "
+        "per errore. Gli attesi sono i treni in orario nel tempo valido, i rilevati quelli tra "
+        "essi individuati."
+    ),
+    "Expected": "Attesi",
+    "Heard": "Rilevati",
+    "Means are of the valid periods. Bounds and marks are of single periods.": (
+        "Le medie riguardano i periodi validi. Estremi e contrassegni si riferiscono ai singoli"
+        " periodi."
+    ),
+    "LVAj is of the calendar day, from the passages taken for aircraft; the bounds allow "
+    "for those that may have been missed or mistaken. N65 counts aircraft above 65 dB. A "
+    "limit binds the year's LVA, and no single day.": (
+        "LVAj è riferito al giorno solare e agli eventi attribuiti agli aerei; gli estremi "
+        "tengono conto di quelli che possono essere sfuggiti o attribuiti per errore. N65 è il "
+        "numero di sorvoli oltre 65 dB. Il limite vale per il livello LVA dell'anno, non per il"
+        " singolo giorno."
+    ),
+    "LVAj and N65 of each day.": "LVAj e N65 giornalieri.",
+    "The evidence bounds the LVA of {year}: {bounds} dB. To narrow that: {needs}.": (
+        "Estremi del livello LVA del {year}: {bounds} dB. Per restringerli occorre: {needs}."
+    ),
+    "Upper bound": "Estremo superiore",
+    "Limit of LVA": "Limite di LVA",
+    "Excluded": "Escluso",
+    "{source}, highest level": "{source}, livello massimo",
+    "Passages a day": "Transiti al giorno",
+    "Impulse": "Impulso",
+    "Time history": "Storia temporale",
+    "LAeq in steps of {step}, in local time, with any excluded time and passages.": (
+        "LAeq con passo di {step}, in ora locale, con gli eventuali intervalli esclusi e transiti."
+    ),
+    "Hourly LAeq of the valid time. Hours that are mostly excluded are shaded.": (
+        "LAeq orario del tempo valido. In grigio le ore in prevalenza escluse."
+    ),
+    "Daily Lden and Lnight. Hatched days have no valid value.": (
+        "Lden e Lnight giornalieri. I giorni tratteggiati sono privi di un valore valido."
+    ),
+    "These declarations that there were no tones or impulses stand in for what the records "
+    "cannot show. Verdicts rest on them.": (
+        "Le seguenti dichiarazioni di assenza di componenti tonali o impulsive suppliscono a "
+        "ciò che i dati non possono mostrare. Gli esiti ne dipendono."
+    ),
+    "Declared on": "Dichiarato il",
+    "Longest, min": "Durata massima, min",
+    "LAF in the hour from {time}, with its impulses: {count}. KI needs {by_day} in an hour "
+    "by day or {by_night} by night, from a source that the limit covers.": (
+        "LAF nell'ora dal {time}, con i suoi impulsi: {count}. KI ne richiede {by_day} in "
+        "un'ora di giorno o {by_night} di notte, da una sorgente soggetta al limite."
+    ),
+    "Checked against the legal text, as first published: the reference periods, the formula"
+    " of LAeq,TR, the days and weeks of LVA, and the limits that are marked so. The other "
+    "rules come from secondary sources, among them those for tones, impulses, rounding, "
+    "weather, a road's week, invalidated train passages, and the formula of LVA. The annex "
+    "lists the settings.": (
+        "Sono verificati sul testo di legge originario: i tempi di riferimento, la formula di "
+        "LAeq,TR, i giorni e le settimane di LVA e i limiti così contrassegnati. Le altre "
+        "regole provengono da fonti secondarie, tra cui quelle su toni, impulsi, "
+        "arrotondamento, condizioni meteorologiche, settimana di misura stradale, transiti "
+        "invalidati e la formula di LVA. Le impostazioni sono elencate in allegato."
+    ),
+    "The measuring position.": "La postazione di misura.",
+    "Site plan.": "Planimetria del sito.",
+    "Annex: the settings in force": "Allegato: impostazioni adottate",
+    # What would settle an open verdict.
+    "more valid measurement": "altro tempo di misura valido",
+    "a calibrated meter": "un fonometro calibrato",
+    "a valid calibration cycle, or a repeated check that supersedes a faulty one": (
+        "un ciclo di calibrazione valido, o una verifica ripetuta che sostituisca quella errata"
+    ),
+    "a timetable whose trains are heard, or labels": (
+        "un orario i cui treni siano rilevati, o la classificazione di un operatore"
+    ),
+    "flight data whose aircraft are heard, or labels": (
+        "dati di volo i cui aerei siano rilevati, o la classificazione di un operatore"
+    ),
+    "labels for the doubtful passages": "la classificazione dei transiti dubbi",
+    "records of 2 s or less": "una storia temporale con passo non superiore a 2 s",
+    "train passages that are undisturbed and 10 dB above the residual level": (
+        "transiti indisturbati e superiori di 10 dB al livello residuo"
+    ),
+    "LAImax, LASmax and a fast LAF, or a declaration that there were no impulses": (
+        "LAImax, LASmax e la storia temporale di LAF, o una dichiarazione di assenza di impulsi"
+    ),
+    "one-third-octave minima, or a declaration that there were no tones": (
+        "lo spettro dei minimi in terzi d'ottava, o una dichiarazione di assenza di toni"
+    ),
+    "a measurement without overload": "una misura senza sovraccarico",
+    "measurement in the hours that are missing": "una misura nelle ore mancanti",
+    "measurement on the days of the week that are missing": (
+        "una misura nei giorni della settimana mancanti"
+    ),
+    "a measurement that spans seven days": "una misura estesa a sette giorni",
+    "a whole year of measurement, with that year as the range": (
+        "un anno intero di misura, preso come intervallo di valutazione"
+    ),
+    "a whole measured week in each of the three seasons": (
+        "una settimana intera di misura in ciascuno dei tre quadrimestri"
+    ),
+    "the times of the source and of the residual, marked": (
+        "la marcatura dei tempi della sorgente e del residuo"
+    ),
+    "a smaller uncertainty": "un'incertezza minore",
     # Results and plots.
     "Levels": "Livelli sonori",
     "Month": "Mese",
@@ -165,9 +331,6 @@ ITALIAN = {
     "Levels are A-weighted, in dB re 20 µPa. A dash means that there is no valid value.": (
         "I livelli sono ponderati A, in dB rif. 20 µPa. Il trattino indica l'assenza di un "
         "valore valido."
-    ),
-    "Daily Lden and Lnight. Grey days have no valid value.": (
-        "Lden e Lnight giornalieri. In grigio i giorni privi di un valore valido."
     ),
     "The week by hour, in local time.": "Andamento settimanale per ora, in ora locale.",
     "Distribution of {basis}.": "Distribuzione di {basis}.",
@@ -195,10 +358,6 @@ ITALIAN = {
     "Valid time": "Tempo valido",
     "Mean LAeq": "LAeq medio",
     "Highest LV": "LV massimo",
-    "The last four columns count periods. A dash means not assessed.": (
-        "Le ultime quattro colonne riportano il numero di periodi. Il trattino significa non "
-        "valutato."
-    ),
     "Date": "Data",
     "Compared": "A confronto",
     "A dash means not assessed.": "Il trattino significa non valutato.",
@@ -219,12 +378,6 @@ ITALIAN = {
     " {sources}.": (
         "Esclusi dal livello a confronto, perché qui soggetti a limiti propri: {sources}."
     ),
-    "Where time is missing, so are its passages, and LAeq,TR is a lower bound. A limit is then"
-    " compared with the trains' mean level over the valid time, if that is higher.": (
-        "Dove mancano dati mancano anche i relativi transiti, e LAeq,TR è una stima per difetto."
-        " Il limite è allora confrontato con il livello medio dei treni sul tempo valido, se"
-        " maggiore."
-    ),
     "Where time is missing, the levels are means over the valid time.": (
         "Dove mancano dati, i livelli sono medie sul tempo valido."
     ),
@@ -233,16 +386,10 @@ ITALIAN = {
         "Eventi nel tempo valido, per ora e per classi di 5 dB."
     ),
     "Railway noise": "Rumore ferroviario",
-    "LAeq,TR follows DM 16/3/1998, annex C. Means are of the valid periods.": (
-        "LAeq,TR è calcolato secondo il DM 16/3/1998, allegato C. Le medie riguardano i periodi"
-        " validi."
-    ),
     "Passages": "Transiti",
     "Invalidated": "Invalidati",
     "Aircraft noise": "Rumore aeroportuale",
-    "Valid days": "Giorni validi",
     "Movements": "Movimenti",
-    "Mean LVAj": "LVAj medio",
     "LVA of {year} (DM 31/10/1997): {level} dB, from the three busiest weeks at the station.": (
         "LVA del {year} (DM 31/10/1997): {level} dB, dalle tre settimane di maggior traffico "
         "rilevato dalla stazione."
@@ -400,13 +547,6 @@ ITALIAN = {
         "completo se la quota registrata raggiunge {whole} e ogni mese ha un valore di Lden. La"
         " valutazione segue il DM 16/3/1998 e la ISO 1996-1. La classe della misura è quella "
         "dello strumento certificato."
-    ),
-    "Not checked against the legal text: the thresholds for tones and impulses, the "
-    "treatment of invalidated train passages, and the formula of LVA. These settings were "
-    "in force:": (
-        "Non sono verificati sul testo di legge: le soglie per toni e impulsi, il trattamento "
-        "dei transiti invalidati e la formula di LVA. Sono state usate le seguenti "
-        "impostazioni:"
     ),
     "Software": "Software",
     "Records": "Dati",

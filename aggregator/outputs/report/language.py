@@ -3,13 +3,14 @@
 import math
 import re
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from aggregator.model.limits import LIMITS
 from aggregator.outputs.report.italian import ITALIAN, LIMIT_WORDS
 from noisecore.errors import InputError
 
 ABSENT = "\N{EN DASH}"
+_GLUE = "\N{NO-BREAK SPACE}"
 _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 _WEEKDAYS = "Mon Tue Wed Thu Fri Sat Sun"
 
@@ -23,7 +24,22 @@ class Language:
             raise InputError(f"no report in the language {self.code!r}; choose en or it")
 
     def __call__(self, text: str, **values: object) -> str:
-        return (ITALIAN[text] if self.code == "it" else text).format(**values)
+        return self.word(text).format(**values)
+
+    def word(self, text: str) -> str:
+        """What has no translation stays in English, which is better than no report."""
+        return ITALIAN.get(text, text) if self.code == "it" else text
+
+    def needs(self, text: str) -> str:
+        return "; ".join(map(self.word, text.split("; ")))
+
+    def bounds(self, least_db: float, most_db: float) -> str:
+        least, most = self.number(least_db), self.number(most_db)
+        if least == most:
+            return self("silent") if most_db == -math.inf else least
+        if ABSENT in (least, most):
+            return f"≤{_GLUE}{most}" if least == ABSENT else f"≥{_GLUE}{least}"
+        return f"{least}{_GLUE}…{_GLUE}{most}"
 
     def decimal(self, text: str) -> str:
         return text.replace(".", ",") if self.code == "it" else text
@@ -44,6 +60,14 @@ class Language:
 
     def time(self, moment: datetime) -> str:
         return f"{self.day(moment)} {moment:%H:%M}"
+
+    def short_day(self, day: date) -> str:
+        return f"{day.day} {self(_MONTHS).split()[day.month - 1]}"
+
+    def span(self, start: datetime, end: datetime) -> str:
+        """A day or a night goes by the date on which it begins."""
+        is_short = end - start < timedelta(days=1)
+        return self.time(start) + (f"-{end:%H:%M}" if is_short else f" - {self.time(end)}")
 
     def month(self, day: date) -> str:
         return f"{self(_MONTHS).split()[day.month - 1]} {day.year}"

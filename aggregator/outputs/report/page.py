@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from enum import StrEnum
 from io import StringIO
 from typing import Any
 
@@ -9,6 +10,23 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from aggregator.outputs.report.language import Language
+
+
+class Mark(StrEnum):
+    """How a row stands out: by a sign and its type, which grey print keeps, and by colour."""
+
+    PLAIN = "plain"
+    EXCEEDED = "exceeded"
+    OPEN = "open"
+    SUM = "sum"
+    #: One cell across the table, over the rows that it is about.
+    TITLE = "title"
+
+
+@dataclass(frozen=True)
+class Line:
+    cells: Sequence[object]
+    mark: Mark = Mark.PLAIN
 
 
 @dataclass
@@ -19,6 +37,8 @@ class Pages:
     header: str
     warning: str
     blocks: list[dict[str, Any]] = field(default_factory=list)
+    #: The logo, the photograph and the site plan, by their keys, as SVG.
+    pictures: dict[str, str] = field(default_factory=dict)
 
     def add(self, kind: str, text: str = "", **more: object) -> None:
         self.blocks.append({"kind": kind, "text": text, **more})
@@ -36,14 +56,28 @@ class Pages:
     def table(
         self,
         heads: Sequence[str],
-        rows: Iterable[Sequence[object]],
+        rows: Iterable[Line | Sequence[object]],
         left: int = 1,
         wide: int | None = None,
+        *,
+        whole: bool = False,
     ) -> None:
-        """The first `left` columns hold words and `wide` prose. A leading = marks a symbol."""
+        """The first `left` columns hold words and `wide` prose. A leading = marks a symbol.
+
+        A short table stays on one page, as does any that is `whole`.
+        """
         named = [head[1:] if head.startswith("=") else self.say(head) for head in heads]
+        lines = [row if isinstance(row, Line) else Line(row) for row in rows]
+        cells = [list(map(str, line.cells)) for line in lines]
+        is_short = len(cells) <= 14 and sum(len(cell) for row in cells for cell in row) <= 1500
         self.add(
-            "table", heads=named, rows=[list(map(str, row)) for row in rows], left=left, wide=wide
+            "table",
+            heads=named,
+            rows=cells,
+            marks=[line.mark for line in lines],
+            left=left,
+            wide=wide,
+            whole=whole or is_short,
         )
 
     def facts(self, pairs: dict[str, str]) -> None:

@@ -10,30 +10,52 @@ import matplotlib
 import typst
 
 from aggregator.api.figures import Figures
-from aggregator.outputs.report import basis, front, results
+from aggregator.outputs.report import (
+    annex,
+    basis,
+    character,
+    exceedances,
+    front,
+    periods,
+    results,
+    transport,
+)
 from aggregator.outputs.report.language import Language
 from aggregator.outputs.report.page import Pages
 
 _SECTIONS = (
-    *(basis.site, basis.chain, results.levels, results.periods, results.weeks, results.sources),
-    *(results.rail, results.airport, results.character, results.annoyance),
-    *(basis.validity, basis.uncertainty),
+    *(exceedances.exceedances, basis.site, basis.chain, results.history, periods.periods),
+    *(periods.weeks, transport.rail, transport.airport, results.levels, results.sources),
+    *(character.character, results.annoyance, basis.validity, basis.uncertainty),
 )
 
 
-def as_pdf(every: Sequence[Figures], trace: Mapping[str, Any], say: Language) -> bytes:
+def as_pdf(
+    every: Sequence[Figures],
+    trace: Mapping[str, Any],
+    say: Language,
+    numbers: Sequence[str] = (),
+    pictures: Sequence[dict[str, str]] = (),
+) -> bytes:
+    """`numbers` and `pictures` are those of each station."""
+    numbers, pictures = numbers or [""] * len(every), pictures or [{}] * len(every)
     parts = []
     if len(every) > 1:
-        parts.append(Pages(say, say("Summary of the stations"), front.warning(every, say)))
+        title, warning = say("Summary of the stations"), front.warning(every, say)
+        parts.append(Pages(say, title, warning, pictures=pictures[0]))
         front.network(parts[0], every)
-    for figures, own in zip(every, trace["stations"], strict=True):
+    for figures, own, number, shown in zip(
+        every, trace["stations"], numbers, pictures, strict=True
+    ):
         header = f"{figures.station.id}, {front.range_of(figures, say)}"
-        parts.append(pages := Pages(say, header, front.warning([figures], say)))
-        front.first_page(pages, figures)
+        header += f" · {say('Report no. {number}', number=number)}" * bool(number)
+        parts.append(pages := Pages(say, header, front.warning([figures], say), pictures=shown))
+        front.first_page(pages, figures, number)
         for section in _SECTIONS:
             section(pages, figures)
         basis.method(pages, figures, trace["software"], own)
         front.conclusions(pages, figures)
+        annex.settings(pages, figures)
     return typeset(parts, say("Noise monitoring report"), trace, say)
 
 

@@ -1,6 +1,7 @@
 """From stations and a range to a file, whose ending chooses the form."""
 
 import json
+import re
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from io import BytesIO
@@ -9,7 +10,8 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from aggregator.api.figures import Figures, figures_of
-from aggregator.outputs.report.basis import settings_of
+from aggregator.model.site import MOST_NUMBER, PICTURES
+from aggregator.outputs.report.annex import settings_of
 from aggregator.outputs.report.language import Language
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
@@ -19,6 +21,7 @@ from noisecore.rows import Cell, flat
 ENDINGS = ".pdf", ".xlsx", ".json"
 Tables = dict[str, list[dict[str, Cell]]]
 _CELL_CHARACTERS = 30_000
+_NUMBER = "{station}-{first}-{last}-{digest}"
 
 
 def write_report(
@@ -28,18 +31,27 @@ def write_report(
     last: date,
     out: Path,
     language: str = "en",
+    number: str | None = None,
 ) -> None:
     """Of the days from `first` to `last`, both included. The file appears whole or not at all."""
     say = Language(language)
     check_name(out)
+    if number is not None and not (0 < len(number.strip()) <= MOST_NUMBER and number.isprintable()):
+        raise InputError(f"a report's number is one line of 1 to {MOST_NUMBER} characters")
+    pictures = []
+    if out.suffix.lower() == ".pdf":
+        from aggregator.outputs.report.pictures import pictures_of
+
+        # Before the figures, so that a bad picture is refused at once.
+        pictures = [pictures_of(station.site.about) for station in stations]
     every, trace = figures_of(store, stations, first, last)
 
     def pdf() -> bytes:
         from aggregator.outputs.report.pdf import as_pdf
 
-        return as_pdf(every, trace, say)
+        return as_pdf(every, trace, say, _numbers(every, trace, number), pictures)
 
-    write(out, every, trace, pdf)
+    write(out, every, trace, pdf, number)
 
 
 def check_name(out: Path) -> None:
@@ -50,30 +62,53 @@ def check_name(out: Path) -> None:
 
 
 def write(
-    out: Path, every: Sequence[Figures], trace: Mapping[str, Any], pdf: Callable[[], bytes]
+    out: Path,
+    every: Sequence[Figures],
+    trace: Mapping[str, Any],
+    pdf: Callable[[], bytes],
+    number: str | None = None,
 ) -> None:
+    numbers = _numbers(every, trace, number)
     if (ending := out.suffix.lower()) == ".pdf":
         content = pdf()
     elif ending == ".xlsx":
-        content = _as_workbook(_flat_tables(every), trace)
+        content = _as_workbook(_flat_tables(every, numbers), trace)
     else:
-        content = json.dumps(_flat_tables(every) | {"trace": trace}, indent=1).encode()
+        content = json.dumps(_flat_tables(every, numbers) | {"trace": trace}, indent=1).encode()
     with TemporaryDirectory(dir=out.parent, prefix=".report-") as folder:
         (draft := Path(folder) / "draft").write_bytes(content)
         draft.replace(out)
 
 
-def _flat_tables(every: Sequence[Figures]) -> Tables:
+def _numbers(every: Sequence[Figures], trace: Mapping[str, Any], given: str | None) -> list[str]:
+    marks = zip(every, trace["stations"], strict=True)
+    return [_number(figures, own["digest"], given) for figures, own in marks]
+
+
+def _number(figures: Figures, digest: str, given: str | None) -> str:
+    """The default is the same for the same inputs, and differs once they have changed."""
+    parts = {
+        "station": figures.station.id,
+        "year": str(figures.first.year),
+        "first": f"{figures.first:%Y%m%d}",
+        "last": f"{figures.last:%Y%m%d}",
+        "digest": digest[:6],
+    }
+    form = given or figures.station.site.about.report_number or _NUMBER
+    return re.sub(r"{(\w+)}", lambda name: parts.get(name[1], name[0]), form.strip())
+
+
+def _flat_tables(every: Sequence[Figures], numbers: Sequence[str]) -> Tables:
     """The stations share each table, so `summary` is the summary across them."""
     tables: Tables = {}
-    for figures in every:
+    for figures, number in zip(every, numbers, strict=True):
         site = figures.station.site
-        described = {
-            "site": [site.about.model_dump()],
+        described: dict[str, Sequence[Mapping[str, object]]] = {
+            "site": [site.about.model_dump(exclude=set(PICTURES)) | {"report_number": number}],
             "chain": [link.model_dump() for link in site.chain],
             "settings": [{"key": key, "value": value} for key, value in settings_of(site)],
         }
-        for name, rows in (figures.tables | described).items():
+        for name, rows in {**figures.tables, **described}.items():
             tables.setdefault(name, []).extend(
                 {"station": figures.station.id} | flat(row, list(row)) for row in rows
             )

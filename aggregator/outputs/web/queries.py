@@ -12,7 +12,7 @@ from aggregator.model.choices import Source
 from aggregator.model.rows.events import EventRow
 from aggregator.model.rows.levels import LevelsRow
 from aggregator.model.rows.upkeep import AlertRow, StatusRow
-from aggregator.model.rows.verdicts import PeriodRow
+from aggregator.model.rows.verdicts import PeriodRow, VerdictRow
 from aggregator.model.schemes import REFERENCE, find_scheme
 from aggregator.outputs.web.context import (
     Format,
@@ -142,6 +142,24 @@ def assessments(
             return respond(found.assess(*bounds, limit=limit, min_coverage=min_coverage), output)
         except api.NoAnswerError:
             return respond(api.Table([], PeriodRow.TYPES | PeriodRow.ADDED), output)
+
+
+@router.get("/stations/{station}/verdicts", responses=schema_of(VerdictRow))
+def verdicts(
+    request: Request,
+    station: str,
+    span: Range,
+    limit: Annotated[list[str] | None, Query(description="Default: the site's limits")] = None,
+    min_coverage: Share = None,
+    output: Format = "json",
+) -> Response:
+    """As `noisewatch comply`."""
+    with open_station(request, station) as found:
+        bounds = span.within(found, MAX_DAYS_IN_DETAIL, REFERENCE)
+        try:
+            return respond(found.comply(*bounds, limit=limit, min_coverage=min_coverage), output)
+        except api.NoAnswerError:
+            return respond(api.Table([], VerdictRow.TYPES | VerdictRow.ADDED), output)
 
 
 @router.get("/stations/{station}/history")

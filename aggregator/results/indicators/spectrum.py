@@ -55,10 +55,9 @@ def octaves_of(
     return logged_octaves(store, station, start_ms, end_ms, octaves_hz).leq_db
 
 
-def begins_with_octaves(store: Store, station: Station, start_ms: int, end_ms: int) -> bool:
-    """By the range's first day with records, which spares reading a year of others in vain."""
-    days = (records for records, _ in judged_days(store, station, start_ms, end_ms))
-    names = next((records.names for records in days if len(records)), ())
+def has_octaves(store: Store, station: Station, start_ms: int, end_ms: int) -> bool:
+    """By the blocks' heads, which spares decoding a year of other records in vain."""
+    names = blocks.column_names(store, station.key, start_ms, end_ms)
     return any(f"_{OCTAVE_PREFIX}" in name for name in names)
 
 
