@@ -204,7 +204,8 @@ def test_sources_that_were_never_heard_have_no_share(tmp_path):
 
 
 def test_time_that_cannot_be_judged_is_not_passed_off_as_judged(tmp_path):
-    site = Site(limits=("rail-strip-A", "class-II-attention-hour"), min_coverage=0)
+    by_hour = {"own": {"basis": "hour", "day_db": 65, "night_db": 50}}
+    site = Site(limits=("rail-strip-A",), custom_limits=by_hour, min_coverage=0)
     short = log_records(ms("2025-03-03T06:00"), np.full(43200, 45.0), 2000)
     put(tmp_path, short, hourly("2025-03-04", 1, 70.0), site=site)
     found = report(tmp_path, "r.json", "--from", "2025-03-03", "--to", "2025-03-05")

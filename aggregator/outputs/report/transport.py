@@ -108,7 +108,8 @@ def airport(pages: Pages, figures: Figures) -> None:
         pages.plot(figure, "LVAj and N65 of each day.")
     _airport_days(pages, days, n65)
     for year in figures.airport:
-        if np.isfinite(year.LVA):
+        # Beside wide bounds, the level of the flights that were recognised would mislead.
+        if np.isfinite(year.LVA) and not year.needs:
             pages.text(
                 "LVA of {year} (DM 31/10/1997): {level} dB, from the three busiest weeks at the"
                 " station.",

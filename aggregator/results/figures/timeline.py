@@ -12,7 +12,7 @@ from aggregator.store.database import Store
 from noisecore.times import DAY_MS, HOUR_MS, to_datetime, to_ms
 
 #: Beyond this, single passages run together on a page, and the hours serve as the history.
-_DETAILED_MS = 10 * DAY_MS
+_DETAILED_MS = 15 * DAY_MS
 
 
 def add_timeline(store: Store, figures: Figures) -> None:
