@@ -26,7 +26,7 @@ def write_survey(
     if len(weather) > MAX_TEXT:
         raise InputError(f"the weather may take up to {MAX_TEXT} characters")
     figures, trace = gather()
-    figures.tables["observed_weather"] = [{"weather": weather}] if weather else []
+    figures.tables["observed_weather"] = [Row(weather=weather)] if weather else []
     writing.write(out, [figures], trace, lambda: _as_pdf(figures, trace, say))
 
 

@@ -1,6 +1,7 @@
 """How levels, events and weather are spread over a report's range."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import datetime
 from typing import SupportsFloat
 
 import numpy as np
@@ -21,7 +22,6 @@ from aggregator.model.rows.figures import (
     WeatherMonthRow,
     WeekHourRow,
 )
-from aggregator.model.rows.levels import LevelsRow
 from aggregator.model.totals import Totals, accumulate, blank_totals
 from aggregator.results.figures.tables import Figures
 from aggregator.results.indicators.retrieval import summaries_between
@@ -171,11 +171,11 @@ def _of(statistic: Callable[[Floats], SupportsFloat], values: Floats) -> float:
 
 
 def weather_by_month(
-    store: Store, station: Station, months: Sequence[LevelsRow]
+    store: Store, station: Station, months: Sequence[Mapping[str, datetime]]
 ) -> Iterator[WeatherMonthRow]:
     """Each quantity from the sensor that observed it most, so that rain is not counted twice."""
     for month in months:
-        span_ms = to_ms(month.start) + 1, to_ms(month.end)
+        span_ms = to_ms(month["start"]) + 1, to_ms(month["end"])
         if not (sensors := list(weather.read(store, station.key, *span_ms).values())):
             continue
         best = {
@@ -188,7 +188,7 @@ def weather_by_month(
         wind = best["direction_deg"]
         blowing_deg = np.where(wind["wind_m_s"] == 0, np.nan, wind["direction_deg"])
         yield WeatherMonthRow(
-            start=month.start,
+            start=month["start"],
             wind_mean=_of(np.mean, best["wind_m_s"]["wind_m_s"]),
             wind_highest=_of(np.max, best["wind_m_s"]["wind_m_s"]),
             direction_deg=_of(_commonest_octant_deg, blowing_deg),
