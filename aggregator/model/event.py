@@ -17,6 +17,10 @@ TRAIN, AIRCRAFT, ROAD, OTHER, UNKNOWN = range(5)
 #: The sources that get levels of their own. All else is the residual.
 SEPARATED = ("train", "aircraft")
 EVIDENCE = ("shape", "tagger", "timetable", "adsb", "site")
+#: The label that takes an earlier one back, and the kind of log entry that labels a group.
+NO_LABEL, GROUP_LABEL = "none", "group_label"
+#: The remark that names an operator's own class, such as tram. Its source is `other`.
+OWN_CLASS = "class"
 
 
 class EventFlag(IntFlag):
@@ -29,6 +33,8 @@ class EventFlag(IntFlag):
     LABELLED = 16
     #: Labelled as a high-energy impulse, such as a quarry blast.
     HIGH_ENERGY = 32
+    #: Labelled with its group, and so not checked by itself.
+    GROUPED = 64
 
 
 LEVELS = (

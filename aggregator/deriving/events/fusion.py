@@ -5,27 +5,24 @@ import numpy as np
 from aggregator.deriving.events.evidence import matching, site_model
 from aggregator.deriving.events.evidence.shape import shape_scores
 from aggregator.deriving.events.evidence.tagger import shape_beside_tagger, tagger_scores
+from aggregator.deriving.events.evidence.taught_model import TaughtModel
 from aggregator.deriving.events.inputs import Context
+from aggregator.deriving.events.overruling import apply_labels
 from aggregator.model.event import (
     AIRCRAFT,
     CLASSES,
     EVIDENCE,
     SEPARATED,
-    SOURCES,
     UNKNOWN,
-    EventFlag,
     Events,
     Remarks,
 )
 from aggregator.model.site import EventRules
-from aggregator.store.log import LogEntry
 from noisecore.arrays import Floats
 
 #: At a roadside, before any evidence: fifty vehicles to one train or aircraft.
 PRIOR = np.log([0.02, 0.02, 1.0, 0.06])
 SHAPE, TAGGER, TIMETABLE, ADSB, SITE = range(len(EVIDENCE))
-#: The label that takes an earlier one back.
-NO_LABEL = "none"
 
 
 def probabilities(scores: Floats) -> Floats:
@@ -41,7 +38,10 @@ def classify(events: Events, context: Context, rules: EventRules) -> Remarks:
     is_tagged = np.isfinite(events["tags"][:, 0])
     scores[is_tagged, TAGGER] = tagger_scores(events[is_tagged])
     scores[is_tagged, SHAPE] = shape_beside_tagger(scores[is_tagged, SHAPE])
-    if context.model:
+    named: dict[int, str] = {}
+    if isinstance(context.model, TaughtModel):
+        scores[:, SITE], named = context.model.judge(events, probabilities(scores.sum(axis=1)))
+    elif context.model:
         scores[:, SITE] = context.model.scores(site_model.features(events))
     by_sound = probabilities(scores.sum(axis=1))
     odds = by_sound / np.maximum(1 - by_sound, 1e-9)
@@ -53,7 +53,7 @@ def classify(events: Events, context: Context, rules: EventRules) -> Remarks:
     events["scores"], events["confidence"] = scores, chances.max(axis=1)
     is_sure = chances.max(axis=1) >= rules.min_confidence
     events["source"] = np.where(is_sure, chances.argmax(axis=1), UNKNOWN)
-    remarks = _apply_labels(events, context.labels)
+    remarks = apply_labels(events, context.labels, chances, named)
     for kind, matches in found:
         for index, remark in matches.items():
             if events["source"][index] == kind:
@@ -99,26 +99,3 @@ def _from_adsb(
         for index, flight in enumerate(match.chosen.tolist())
         if flight >= 0
     }
-
-
-def _apply_labels(events: Events, labels: list[LogEntry]) -> Remarks:
-    """A label belongs to whichever event holds the labelled peak. The latest wins."""
-    latest = {}
-    for label in labels:
-        index = int(np.searchsorted(events["end_ms"], label.start_ms, side="right"))
-        if index < len(events) and events["start_ms"][index] < label.end_ms:
-            latest[index] = label
-    remarks: Remarks = {}
-    for index, label in latest.items():
-        if label.details["source"] != NO_LABEL:
-            events["source"][index] = SOURCES.index(label.details["source"])
-            events["confidence"][index] = 1
-            is_blast = label.details.get("high_energy", False)
-            events["flags"][index] |= np.uint8(
-                EventFlag.LABELLED | is_blast * EventFlag.HIGH_ENERGY
-            )
-            remarks[int(events["peak_ms"][index])] = {
-                "author": label.author,
-                "reason": label.reason,
-            }
-    return remarks

@@ -6,6 +6,8 @@ import numpy as np
 
 from aggregator.deriving.events.approaches import Approach, approaches
 from aggregator.deriving.events.evidence.site_model import SiteModel
+from aggregator.deriving.events.evidence.taught_model import TaughtModel, model_of
+from aggregator.model.event import GROUP_LABEL
 from aggregator.model.geometry import Origin
 from aggregator.store import feeds, log
 from aggregator.store.database import Store
@@ -29,7 +31,7 @@ class Context:
     approaches: list[Approach] = field(default_factory=list)
     watched_minutes: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     labels: list[LogEntry] = field(default_factory=list)
-    model: SiteModel | None = None
+    model: TaughtModel | SiteModel | None = None
 
 
 def reach_slots(store: Store, station: Station) -> int:
@@ -53,6 +55,7 @@ def context_of(store: Store, station: Station, start_ms: int, end_ms: int) -> Co
         feeds.timetable(store, key, start_ms - TIMETABLE_COVERS_MS, end_ms + TIMETABLE_COVERS_MS),
         approaches(positions, Origin.of(site)) if is_placed else [],
         feeds.watched_minutes(store, key, start_ms, end_ms if is_placed else start_ms),
-        log.read(store, key, ["label"], start_ms, end_ms),
-        SiteModel.from_details(models[-1].details) if models else None,
+        log.read(store, key, ["label"], start_ms, end_ms)
+        + log.standing(store, key, GROUP_LABEL, start_ms, end_ms),
+        model_of(models[-1].details) if models else None,
     )

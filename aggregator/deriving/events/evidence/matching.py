@@ -14,7 +14,7 @@ from aggregator.deriving.events.inputs import EARLIEST_S, TIMETABLE_COVERS_MS
 from aggregator.model.event import Events
 from aggregator.model.spans import Spans
 from noisecore.arrays import Bools, Floats, Ints
-from noisecore.times import MINUTE_MS
+from noisecore.times import HOUR_MS, MINUTE_MS
 
 # Without a feed, a source is taken to pass once in this many seconds.
 _USUAL_GAP_S = 3600.0
@@ -22,6 +22,8 @@ _USUAL_GAP_S = 3600.0
 _UNLISTED_TRAINS, _UNSEEN_AIRCRAFT = 0.3, 0.08
 # The odds that an announced passage makes no event: cancelled, or too quiet.
 _ABSENT_TRAIN, _SILENT_AIRCRAFT = 0.1, 1.0
+# Between these rates of entries a match loses its say, since any car is near one of them.
+_DENSE_AN_HOUR = (9, 14)
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,10 @@ def match_timetable(events: Events, odds: Floats, due_ms: Ints, max_delay_s: int
     nearby = np.searchsorted(
         due_ms, np.add.outer([-TIMETABLE_COVERS_MS, TIMETABLE_COVERS_MS], centre_ms)
     )
-    return _share(pairs, density, odds, nearby[1] > nearby[0], _UNLISTED_TRAINS, _ABSENT_TRAIN)
+    match = _share(pairs, density, odds, nearby[1] > nearby[0], _UNLISTED_TRAINS, _ABSENT_TRAIN)
+    first, stop = np.searchsorted(due_ms, np.add.outer([-HOUR_MS // 2, HOUR_MS // 2], centre_ms))
+    say = np.interp(stop - first, _DENSE_AN_HOUR, [1, 0])
+    return Match(np.minimum(match.scores, match.scores * say), match.chosen)
 
 
 def match_approaches(

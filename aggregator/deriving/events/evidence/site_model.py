@@ -1,4 +1,4 @@
-"""What a site has taught: a linear correction to the scores from the sound."""
+"""The site models of the first release: a linear correction to the scores from the sound."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
