@@ -1,15 +1,13 @@
 """What an operator decides about a station. Each decision is logged, and can be taken back."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from aggregator.api.access import When, as_text
-from aggregator.api.selection import Selection, names, within
-from aggregator.api.table import Table
+from aggregator.api.selection import Selection, within
 from aggregator.deriving.validity import calibration, masks
 from aggregator.model.calendar import Calendar
-from aggregator.model.rows.events import LessonRow
 from aggregator.model.rows.upkeep import MaskRow
 from aggregator.model.schemes import REFERENCE
 from aggregator.store import blocks, log, stations
@@ -96,25 +94,6 @@ class Decisions(OneStation):
         with self._changing() as (store, station), store.writing():
             log.retract(store, station.key, "no_penalties", entry_id, signature(author, reason))
 
-    def label(
-        self,
-        events: str | Iterable[str],
-        source: str,
-        *,
-        high_energy: bool = False,
-        reason: str = "",
-        author: str | None = None,
-    ) -> None:
-        """Say what these events were. A label always wins; the source `none` takes it back."""
-        from aggregator.deriving.events.labels import label
-
-        with self._changing() as (store, station):
-            self._access.refresh(station)
-            with store.writing():
-                for identity in names(events):
-                    signed = signature(author, reason)
-                    label(store, station, identity, source.lower(), signed, high_energy=high_energy)
-
     def record_check(
         self,
         at: When,
@@ -161,29 +140,3 @@ class Decisions(OneStation):
 
         with self._changing(adopting=True) as (store, station):
             return withdraw(store, station, import_id, signature(author, reason))
-
-    def learn(self, *, author: str | None = None, now_ms: int | None = None) -> Table[LessonRow]:
-        """Fit the site's own model to its labels and matches, and adopt it if it does better."""
-        from aggregator.deriving.learning import learn
-
-        signed = signature(author, "")
-        with self._changing(adopting=True) as (store, station):
-            self._access.refresh(station)
-            lesson = learn(store, station, signed.author, now_ms or signed.time_ms)
-        row = LessonRow(
-            adopted=lesson.adopted,
-            f1_before=lesson.f1_before,
-            f1_after=lesson.f1_after,
-            days=lesson.days,
-            **lesson.examples,
-            verdict=lesson.verdict,
-        )
-        return self._ask(LessonRow, lambda *_: [row], is_measured=False).collect()
-
-    def forget(self, *, author: str | None = None) -> None:
-        """Stop using the site's own model."""
-        from aggregator.deriving.learning import forget
-
-        signed = signature(author, "")
-        with self._changing(adopting=True) as (store, station):
-            forget(store, station, signed.author, signed.time_ms)

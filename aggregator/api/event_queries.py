@@ -1,7 +1,7 @@
 """Queries about passages."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal, TypedDict, Unpack
 
@@ -58,7 +58,7 @@ class EventQueries(Selection):
         """As `events`, in constant memory: a roadside has hundreds of thousands a year."""
         from aggregator.results.events.listing import event_rows
 
-        query = _query(only)
+        query = _query(only, self._own_classes)
 
         def answer(view: View, cautions: list[str]) -> Iterator[EventRow]:
             is_empty = True
@@ -84,7 +84,7 @@ class EventQueries(Selection):
 
         if order not in ("oldest", "newest", "loudest") or most < 1:
             raise InputError("order must be oldest, newest or loudest, and most at least 1")
-        query, totals = _query(only), []
+        query, totals = _query(only, self._own_classes), []
 
         def answer(view: View, _: list[str]) -> list[EventRow]:
             rows, count = first_rows(view.store, view.station, _within(query, view), order, most)
@@ -105,7 +105,7 @@ class EventQueries(Selection):
         """How many events of each source, by period, and how many above 60, 65 and 70 dB."""
         from aggregator.results.events.counts import counts
 
-        query = _query(only)
+        query = _query(only, self._own_classes)
 
         def answer(view: View, cautions: list[str]) -> list[CountRow]:
             spans = LevelsQuery(choice(By, by, "by"), *view.bounds_ms, view.calendar.scheme)
@@ -165,6 +165,12 @@ class EventQueries(Selection):
 
         return self._ask(AirportYearRow, answer, first, last, CALENDAR_DAY).collect()
 
+    def _own_classes(self) -> list[str]:
+        from aggregator.deriving.events.labels import own_classes
+
+        store = self._access.store
+        return sorted({name for station in self._chosen for name in own_classes(store, station)})
+
 
 def _airport_days(view: View, min_coverage: float | None) -> list[AirportDayRow]:
     from aggregator.results.indicators.airport import airport_days
@@ -173,14 +179,16 @@ def _airport_days(view: View, min_coverage: float | None) -> list[AirportDayRow]
     return list(airport_days(view.store, view.station, *view.span_ms, minimum))
 
 
-def _query(only: EventFilter) -> "EventQuery":
+def _query(only: EventFilter, own_classes: Callable[[], list[str]]) -> "EventQuery":
+    from aggregator.deriving.events.labels import class_name
     from aggregator.results.events.listing import EventQuery
 
     if unknown := only.keys() - EventFilter.__annotations__:
         raise TypeError(f"unexpected argument {min(unknown)!r}")
-    sources = tuple(name.lower() for name in names(only.get("source")))
-    if strange := set(sources) - set(SOURCES):
-        raise InputError(f"no source {min(strange)!r}; use {', '.join(SOURCES)}")
+    sources = tuple(class_name(name) for name in names(only.get("source")))
+    known = SOURCES if set(sources) <= set(SOURCES) else (*SOURCES, *own_classes())
+    if strange := set(sources) - set(known):
+        raise InputError(f"no source {min(strange)[:40]!r}; use {', '.join(known)}")
     query = EventQuery(
         sources=sources,
         min_level_db=only.get("min_level_db"),

@@ -16,6 +16,7 @@ from aggregator.api.marking import Marking
 from aggregator.api.record_queries import RecordQueries
 from aggregator.api.source_queries import SourceQueries
 from aggregator.api.surveys import Surveys
+from aggregator.api.teaching import Teaching
 from aggregator.api.verdict_queries import VerdictQueries
 from aggregator.deriving import derive
 from aggregator.model.config import AlertsTable
@@ -56,7 +57,7 @@ class Stations(LevelQueries, EventQueries, VerdictQueries, SourceQueries, Record
         return f"<{type(self).__name__} {', '.join(self.ids)}>"
 
 
-class Station(Stations, Curves, Decisions, Marking, Surveys, Feeds):
+class Station(Stations, Curves, Decisions, Teaching, Marking, Surveys, Feeds):
     """One station."""
 
     @classmethod

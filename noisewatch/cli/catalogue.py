@@ -130,11 +130,14 @@ TASKS = {
         ),
         _entry(
             "label",
-            "events",
+            "teaching",
             "Say what an event was.",
             f"{_AT} --event 20250602T101530Z --source road",
         ),
-        _entry("learn", "events", "Fit the site's own model to its labels.", _AT),
+        _entry("review", "teaching", "The events most worth labelling.", _AT),
+        _entry("groups", "teaching", "Events by likeness, to label many at once.", _AT),
+        _entry("sample", "teaching", "Random events that test the site's model.", f"{_AT} --draw"),
+        _entry("learn", "teaching", "Fit the site's own model to its labels.", _AT),
     ),
     "Judge and report": (
         _entry(

@@ -1,6 +1,5 @@
-"""`noisewatch events`, `label` and `learn`"""
+"""`noisewatch events`"""
 
-from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -10,21 +9,18 @@ from aggregator.model.rows.events import CountRow
 from noisecore.columns import BAND_LEQ
 from noisewatch.cli.levels import SchemeOption
 from noisewatch.cli.options import (
-    AuthorOption,
     DataOption,
     FromOption,
     SiteConfigOption,
-    StationOption,
     StationsOption,
     ToOption,
     finite,
 )
-from noisewatch.cli.output import Format, FormatOption, say
+from noisewatch.cli.output import Format, FormatOption
 
 if TYPE_CHECKING:
     from aggregator.api.event_queries import EventFilter
 
-Kind = StrEnum("Kind", ["train", "aircraft", "road", "other", "unknown"])
 Share = Annotated[float, typer.Option(min=0, max=1, callback=finite)]
 _SHOWN = (
     "id",
@@ -42,7 +38,10 @@ _SHOWN = (
 def events(
     station: StationsOption,
     source: Annotated[
-        list[Kind] | None, typer.Option(case_sensitive=False, help="Only these. Repeatable.")
+        list[str] | None,
+        typer.Option(
+            help="Only train, aircraft, road, other, unknown or your own class. Repeatable."
+        ),
     ] = None,
     first: FromOption = None,
     last: ToOption = None,
@@ -86,44 +85,3 @@ def events(
         else:
             rows = found.iter_events(first, last, scheme=scheme, spectrum=spectrum, **only)
             show(rows, output, station, _SHOWN + (BAND_LEQ if spectrum else ()))
-
-
-def label(
-    station: StationOption,
-    event: Annotated[list[str], typer.Option("--event", "--id", help="Its id. Repeatable.")],
-    source: Annotated[
-        str, typer.Option(help="train, aircraft, road, other or unknown; none takes a label back.")
-    ],
-    high_energy: Annotated[
-        bool, typer.Option("--high-energy", help="It is a blast, a sonic boom or the like.")
-    ] = False,
-    reason: Annotated[str, typer.Option(help="How you know.")] = "",
-    author: AuthorOption = None,
-    data: DataOption = None,
-    config: SiteConfigOption = None,
-) -> None:
-    """Say what an event was. A label always wins, and survives a rebuild."""
-    from noisewatch.cli.asking import open_station
-
-    with open_station(data, config, station) as found:
-        found.label(event, source, high_energy=high_energy, reason=reason, author=author)
-    say(f"Labelled {', '.join(event)} as {source.lower()}.")
-
-
-def learn(
-    station: StationOption,
-    forget: Annotated[bool, typer.Option("--forget", help="Stop using the site's model.")] = False,
-    author: AuthorOption = None,
-    data: DataOption = None,
-    config: SiteConfigOption = None,
-    output: FormatOption = Format.TABLE,
-) -> None:
-    """Fit the site's own model to its labels and matches, and adopt it if it does better."""
-    from noisewatch.cli.asking import open_station, show
-
-    with open_station(data, config, station) as found:
-        if forget:
-            found.forget(author=author)
-            say("The site's model is withdrawn.")
-        else:
-            show(found.learn(author=author), output)

@@ -32,6 +32,9 @@ Job = Callable[[Store, int], None]
 # ingest for seconds. So after real work, it rests as long again.
 _LEAST_REST_S, _LONGEST_REST_S = 0.005, 0.2
 
+# A few corrections are no request for a model.
+_LABELS_TO_LEARN = 20
+
 
 class Jobs:
     """Each takes the store and the time, so that a test can run months of them at once."""
@@ -111,8 +114,8 @@ class Jobs:
             if provenance.is_outdated(store, station.key):
                 return
             has_feed = station.site.adsb or feeds.has_timetable(store, station.key)
-            decisions = {entry.kind for entry in log.read(store, station.key, ["label", "model"])}
-            if "model" not in decisions and (has_feed or decisions):
+            kinds = [entry.kind for entry in log.read(store, station.key, ["label", "model"])]
+            if "model" not in kinds and (has_feed or len(kinds) >= _LABELS_TO_LEARN):
                 api.Station.of(store, station).learn(author="aggregator", now_ms=now_ms)
 
         self._for_own_stations(store, attempt)

@@ -121,3 +121,38 @@ class LessonRow(StationRow):
     road: int
     other: int
     verdict: str
+    #: How many of the sample that is kept apart have been labelled, the share of them that the
+    #: model has wrong, and its 90% interval. The F1 above is cross-validated, and may flatter.
+    checked: int
+    error: float | None
+    error_at_least: float | None
+    error_at_most: float | None
+    note: str
+
+
+class ReviewRow(EventRow):
+    #: The source whose level of that day or night it would move, by how much if its answer
+    #: changed, and the chance of that.
+    moves: str
+    moves_db: float
+    doubt: float
+    #: It lies in a verdict that waits for labels.
+    verdict_open: bool
+
+
+class GroupRow(StationRow):
+    id: str
+    count: int
+    #: Of all the events that were grouped.
+    energy_share: float
+    #: Medians.
+    LAE: float
+    duration_s: float
+    #: What most are taken for, and their share.
+    source: str
+    agreement: float
+    #: Of single members, as `3 train, 1 road`.
+    labels: str
+    #: Ids of events; the last with spaces between.
+    typical: str
+    least_typical: str

@@ -1,6 +1,6 @@
 """The routes by which an operator labels events, and masks and marks intervals."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
@@ -13,27 +13,29 @@ from aggregator.store.log import MAX_TEXT
 
 router = APIRouter(prefix="/api/stations/{station}")
 MASK_COLUMNS = MaskRow.COLUMNS
-_ANONYMOUS = "web"
+ANONYMOUS = "web"
 
 
-class _Signed(BaseModel):
+class Signed(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    author: str = Field(_ANONYMOUS, max_length=MAX_TEXT)
+    author: str = Field(ANONYMOUS, max_length=MAX_TEXT)
     reason: str = Field("", max_length=MAX_TEXT)
 
 
-class Label(_Signed):
-    source: Literal["train", "aircraft", "road", "other", "unknown", "none"]
+class Label(Signed):
+    source: str = Field(
+        max_length=MAX_TEXT, description="train, aircraft, road, other, unknown, none, or your own"
+    )
     high_energy: bool = False
 
 
-class Mask(_Signed):
+class Mask(Signed):
     first: str = Field(alias="from", description="A local date or time, or an instant")
     last: str = Field(alias="to")
 
 
-class Mark(_Signed):
+class Mark(Signed):
     source: str = Field(description="A name, or `residual`")
     first: str = Field(alias="from")
     last: str | None = Field(None, alias="to", description="A schedule needs none")
@@ -47,7 +49,7 @@ class Mark(_Signed):
 def label(request: Request, station: str, event: str, body: Label) -> dict[str, str]:
     """Say what an event was. `none` takes a label back."""
     with open_station(request, station) as found:
-        author = body.author or _ANONYMOUS
+        author = body.author or ANONYMOUS
         found.label(
             event, body.source, high_energy=body.high_energy, reason=body.reason, author=author
         )
@@ -65,7 +67,7 @@ def list_masks(request: Request, station: str, output: Format = "json") -> Respo
 def mask(request: Request, station: str, body: Mask) -> dict[str, Any]:
     """Exclude an interval. It needs a reason."""
     with open_station(request, station) as found:
-        author = body.author or _ANONYMOUS
+        author = body.author or ANONYMOUS
         return {"id": found.mask(body.first, body.last, body.reason, author=author).id}
 
 
@@ -78,7 +80,7 @@ def unmask(
 ) -> None:
     """Undo a mask. The log keeps both entries."""
     with open_station(request, station) as found:
-        found.unmask(number, author=author or _ANONYMOUS)
+        found.unmask(number, author=author or ANONYMOUS)
 
 
 @router.get("/marks", responses=schema_of(MarkRow))
@@ -92,7 +94,7 @@ def list_marks(request: Request, station: str, output: Format = "json") -> Respo
 def mark(request: Request, station: str, body: Mark) -> dict[str, Any]:
     """Say when a source runs, or when none does. It needs a reason."""
     with open_station(request, station) as found:
-        given: dict[str, Any] = dict(body) | {"author": body.author or _ANONYMOUS}
+        given: dict[str, Any] = dict(body) | {"author": body.author or ANONYMOUS}
         return {"id": found.mark(**given).id}
 
 
@@ -105,4 +107,4 @@ def unmark(
 ) -> None:
     """Undo a mark. The log keeps both entries."""
     with open_station(request, station) as found:
-        found.unmark(number, author=author or _ANONYMOUS)
+        found.unmark(number, author=author or ANONYMOUS)

@@ -33,7 +33,6 @@ _MOST_DAYS = {By.MINUTE: 8, By.QUARTER_HOUR: 100, By.HOUR: MAX_DAYS_IN_DETAIL}
 
 router = APIRouter(prefix="/api")
 Share = Annotated[float | None, Query(ge=0, le=1)]
-Kind = Literal["train", "aircraft", "road", "other", "unknown"]
 
 
 @router.get("/stations", responses=schema_of(StatusRow))
@@ -84,7 +83,7 @@ def events(
     request: Request,
     station: str,
     span: Range,
-    source: Annotated[list[Kind] | None, Query()] = None,
+    source: Annotated[list[str] | None, Query()] = None,
     min_level: Annotated[float | None, Query(ge=0, le=200)] = None,
     min_confidence: Share = None,
     max_confidence: Share = None,

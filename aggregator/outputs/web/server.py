@@ -17,7 +17,7 @@ from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 from aggregator.model.config import AggregatorTable
-from aggregator.outputs.web import decisions, monitoring, queries, reports
+from aggregator.outputs.web import decisions, monitoring, queries, reports, teaching
 from aggregator.outputs.web.guard import Guard
 from noisecore.errors import InputError, NoisewatchError
 from noisecore.network import is_loopback
@@ -33,7 +33,7 @@ def make_app(data_dir: Path, token: str | None, problems: Callable[[], list[str]
     # FastAPI's own documentation pages load their scripts from elsewhere.
     app = FastAPI(title="noisewatch", version=version("noisewatch"), docs_url=None, redoc_url=None)
     app.state.data_dir, app.state.problems = data_dir, problems
-    for module in (queries, decisions, reports, monitoring):
+    for module in (queries, decisions, teaching, reports, monitoring):
         app.include_router(module.router)
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
     app.add_middleware(Guard, token=token)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from aggregator.deriving.events.evidence.coincidence import is_beyond_chance
 from aggregator.model.event import CLASSES, SEPARATED, UNKNOWN
 from aggregator.results.bounds.passages import Announced, Passages
 from aggregator.results.bounds.timeline import SLOTS_A_DAY, Timeline
@@ -24,8 +25,6 @@ MOST_MODEL_ERROR, CONFIDENT = 0.1, 0.9
 _POSSIBLE = 0.05
 # So may one that comes this near to a usual passage: timetables do not list freight.
 _LOUD_DB = 3.0
-# With such an event this often, a timetable's entries find one by chance.
-_CROWDED_MS = 900_000
 # What a passage has in its skirts, outside its event.
 _SKIRTS = 0.03
 # Sound that is in no event may hide a passage where it is this far above the hours around it.
@@ -59,11 +58,11 @@ def absent(timeline: Timeline, passages: Passages, source: str) -> Attribution:
 def attribute(
     timeline: Timeline, passages: Passages, source: str, feed: Announced, error: float | None
 ) -> Attribution:
-    """`error` is that of the site's model, if it knows this source."""
+    """`error` is the most that the site's model may have wrong, where that was measured."""
     usual, chance = timeline.classified[source], passages["chances"][:, SEPARATED.index(source)]
     is_modelled = error is not None and error <= MOST_MODEL_ERROR
     doubt = 2 * (error or 0) * is_modelled
-    is_working = _is_working(timeline, feed) & ~_is_crowded(timeline, passages, source)
+    is_working = _is_working(timeline, feed) & ~_is_by_chance(timeline, passages, source, feed)
     # A feed whose passages are not being heard shows that the model does not hear them either.
     is_known = np.where(feed.is_covered, is_working, is_modelled) & timeline.is_separable
     slots = timeline.place_of(passages["peak_ms"])
@@ -71,7 +70,8 @@ def attribute(
     is_taken = passages["source"] == CLASSES.index(source)
     is_sure = is_taken & (passages["is_labelled"] | passages["is_matched"] & is_working[slots])
     is_likely = is_taken & ~is_sure & is_modelled & is_known[slots] & (chance >= CONFIDENT)
-    unsure = passages["own"] * np.select([is_sure, is_likely, is_taken], [0, doubt, 1], 0)
+    shaky = np.maximum(doubt, 1 - chance)
+    unsure = passages["own"] * np.select([is_sure, is_likely, is_taken], [0, shaky, 1], 0)
     least = np.maximum(usual * (1 + 1e-4) - _spread(timeline, passages, unsure * (1 + 2e-4)), 0)
 
     is_else = ~is_taken & (passages["source"] != UNKNOWN) & passages["is_labelled"]
@@ -98,26 +98,36 @@ def attribute(
 
 
 def _is_working(timeline: Timeline, feed: Announced) -> Bools:
-    places, window = timeline.place_of(feed.due_ms), np.ones(SLOTS_A_DAY + 1)
+    places = timeline.place_of(feed.due_ms)
     expected, heard = (
-        np.convolve(np.bincount(places, counted, len(timeline)), window, "same")
+        _within_half_a_day(timeline, places, counted)
         for counted in (np.ones(len(places)), feed.is_heard)
     )
     return np.asarray(feed.is_covered & (heard > 0) & (heard >= HEARD_SHARE * expected))
 
 
-def _is_crowded(timeline: Timeline, passages: Passages, source: str) -> Bools:
-    """Where so much unlisted sound is like its passages that any timetable would be "heard"."""
-    is_timed = np.isfinite(passages["delay_s"]) & (passages["source"] == CLASSES.index(source))
-    is_rival = passages["chances"][:, SEPARATED.index(source)] >= _POSSIBLE
-    is_rival &= _is_loud(passages, is_timed) & ~(passages["is_matched"] | passages["is_labelled"])
-    places, window = timeline.place_of(passages["peak_ms"]), np.ones(SLOTS_A_DAY + 1)
-    timed, rivals = (
-        np.convolve(np.bincount(places, counted, len(timeline)), window, "same")
-        for counted in (is_timed, is_rival & ~passages["is_excluded"])
+def _is_by_chance(timeline: Timeline, passages: Passages, source: str, feed: Announced) -> Bools:
+    """Where a timetable is "heard" no better than it would be at the wrong times."""
+    is_own = passages["source"] == CLASSES.index(source)
+    delays_s = np.where(is_own, passages["delay_s"], np.nan).astype(np.float64)
+    places = timeline.place_of(feed.due_ms)
+    is_real = is_beyond_chance(
+        feed.due_ms,
+        passages["centre_ms"],
+        passages["own"].astype(np.float64),
+        passages["by_sound"][:, SEPARATED.index(source)].astype(np.float64),
+        delays_s,
+        lambda values: _within_half_a_day(timeline, places, values),
     )
-    valid_ms = np.convolve(timeline.valid_ms, window, "same")
-    return np.asarray((timed > 0) & (rivals * _CROWDED_MS > valid_ms))
+    timed = _within_half_a_day(
+        timeline, timeline.place_of(passages["peak_ms"]), np.isfinite(delays_s)
+    )
+    return np.asarray((timed > 0) & ~is_real)
+
+
+def _within_half_a_day(timeline: Timeline, places: Ints, values: Floats | Bools) -> Floats:
+    by_slot = np.bincount(places, values, len(timeline))
+    return np.asarray(np.convolve(by_slot, np.ones(SLOTS_A_DAY + 1), "same"), dtype=np.float64)
 
 
 def _has_unheard(timeline: Timeline, feed: Announced) -> Bools:

@@ -1,15 +1,17 @@
 """Events, reduced to what bears on whose they can be, and the passages that feeds announce."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from aggregator.deriving.events.fusion import probabilities
+from aggregator.deriving.events.evidence.matching import centres_ms
+from aggregator.deriving.events.fusion import ADSB, TIMETABLE, probabilities
 from aggregator.deriving.events.inputs import EARLIEST_S, TIMETABLE_COVERS_MS
+from aggregator.deriving.teaching.examples import NEAR_M
 from aggregator.model.event import CLASSES, SEPARATED, EventFlag, Events, Remarks
 from aggregator.model.geometry import Origin
+from aggregator.model.measured_error import MeasuredError
 from aggregator.results.bounds.timeline import Timeline
 from aggregator.store import events as stored
 from aggregator.store import feeds, log
@@ -25,7 +27,9 @@ PASSAGE = np.dtype(
         *((name, "<i8") for name in ("start_ms", "peak_ms", "end_ms")),
         # Exposures: its own, above the residual level, and all that was heard meanwhile.
         *((name, "<f4") for name in ("own", "whole")),
-        ("chances", "<f2", (len(SEPARATED),)),
+        ("centre_ms", "<f8"),
+        # Of each separated source: by all the evidence, and without the feeds.
+        *((name, "<f2", (len(SEPARATED),)) for name in ("chances", "by_sound")),
         ("source", "u1"),
         *((name, "?") for name in ("is_labelled", "is_matched", "is_excluded")),
         # How late it was by its timetable entry; NaN without one.
@@ -34,8 +38,6 @@ PASSAGE = np.dtype(
 )
 Passages = NDArray[np.void]
 
-#: An aircraft that comes this near should be heard. One further off may pass in silence.
-NEAR_M = 1500.0
 _AIRCRAFT_LAG_MS = 90_000
 _WATCHED_SHARE = 0.9
 
@@ -64,8 +66,11 @@ def _reduced(events: Events, remarks: Remarks) -> Passages:
         passages[name] = events[name]
     for name, level in (("own", "LAE_source"), ("whole", "LAE")):
         passages[name] = 1000 * np.nan_to_num(to_energy(events[level]))
-    chances = probabilities(events["scores"].sum(axis=1, dtype=np.float64))
-    passages["chances"] = chances[:, [CLASSES.index(source) for source in SEPARATED]]
+    scores, kinds = events["scores"].astype(np.float64), [CLASSES.index(s) for s in SEPARATED]
+    by_sound = np.delete(scores, [TIMETABLE, ADSB], axis=1)
+    for name, own in (("chances", scores), ("by_sound", by_sound)):
+        passages[name] = probabilities(own.sum(axis=1))[:, kinds]
+    passages["centre_ms"] = centres_ms(events)
     passages["is_labelled"] = events["flags"] & EventFlag.LABELLED != 0
     passages["is_excluded"] = events["flags"] & EventFlag.EXCLUDED != 0
     matches = {ms: own for ms, own in remarks.items() if "service" in own or "callsign" in own}
@@ -139,12 +144,8 @@ def _any_between(sorted_ms: Ints, first_ms: Ints, last_ms: Ints) -> Bools:
 
 
 def model_error(store: Store, station: Station, source: str) -> float | None:
-    """One less the F1 that the site's model showed on days left out; None if it has no such."""
+    """The most that the site's model may have wrong of this source, by a sample that was kept
+    apart or by a feed; None if that was never measured."""
     models = log.read(store, station.key, ["model"])
-    if not models or not (score := re.match(r"F1 ([\d.]+)", models[-1].reason)):
-        return None
-    from aggregator.deriving.events.evidence.site_model import SiteModel
-
-    model = SiteModel.from_details(models[-1].details)
-    is_taught = model is not None and model.weights[:, CLASSES.index(source)].any()
-    return 1 - float(score[1]) if is_taught else None
+    error = MeasuredError.stored(models[-1].details, source) if models else None
+    return error.at_most if error else None

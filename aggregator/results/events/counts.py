@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from aggregator.model.choices import Source
-from aggregator.model.event import SEPARATED, SOURCES, EventFlag
+from aggregator.model.event import SEPARATED, EventFlag
 from aggregator.model.rows.events import CountRow
-from aggregator.results.events.listing import EventQuery
+from aggregator.results.events.listing import EventQuery, places_among
 from aggregator.results.indicators.levels import LevelsQuery, levels
 from aggregator.store import events as stored
 from aggregator.store.database import Store
@@ -31,19 +31,21 @@ def counts(store: Store, station: Station, spans: LevelsQuery, query: EventQuery
     span_ms = int(edges_ms[0]), int(edges_ms[-1])
     periods_ms = site_calendar(station, spans.scheme).period_edges(*span_ms)
     names = COLUMNS[3:-2]
-    table = np.zeros((len(measured), len(SOURCES), len(names)), dtype=np.int64)
-    for events, _ in stored.chunks(store, station.key, *span_ms):
-        events = events[query.accepts(events) & (events["flags"] & EventFlag.EXCLUDED == 0)]
+    sources = tuple(dict.fromkeys(query.sources or SEPARATED))
+    table = np.zeros((len(measured), len(sources), len(names)), dtype=np.int64)
+    query = replace(query, sources=sources)
+    for found, remarks in stored.chunks(store, station.key, *span_ms):
+        events = found[query.accepts(found, remarks) & (found["flags"] & EventFlag.EXCLUDED == 0)]
         period = (np.searchsorted(periods_ms, events["peak_ms"], side="right") - 1) % 3
         top_db = np.where(np.isnan(events["LASmax"]), events["LAeq_max"], events["LASmax"])
         above = [top_db > level_db + 0.001 for level_db in THRESHOLDS_DB]
         holds = [period >= 0, *(period == p for p in range(3)), *above, above[0] & (period == 2)]
         rows = np.searchsorted(edges_ms, events["peak_ms"], side="right") - 1
-        np.add.at(table, (rows, events["source"]), np.column_stack(holds))
+        np.add.at(table, (rows, places_among(sources, events, remarks)), np.column_stack(holds))
     result = []
     for row, by_source in zip(measured, table.tolist(), strict=True):
-        for source in query.sources or SEPARATED:
-            numbers = dict(zip(names, by_source[SOURCES.index(source)], strict=True))
+        for source, own in zip(sources, by_source, strict=True):
+            numbers = dict(zip(names, own, strict=True))
             known: dict[str, Any] = numbers if row.seconds else dict.fromkeys(names)
             result.append(
                 CountRow(

@@ -11,7 +11,8 @@ from aggregator.model.event import (
     CLASSES,
     EVENT,
     EVIDENCE,
-    ROAD,
+    OTHER,
+    OWN_CLASS,
     SEPARATED,
     SOURCES,
     EventFlag,
@@ -25,7 +26,7 @@ from aggregator.store import blocks
 from aggregator.store import events as stored
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
-from noisecore.arrays import Bools
+from noisecore.arrays import Bools, Ints
 from noisecore.columns import BAND_LEQ, TAGS
 from noisecore.records import MISSING
 from noisecore.times import LATEST_MS, to_datetime
@@ -51,12 +52,12 @@ class EventQuery:
     def span_ms(self) -> tuple[int, int]:
         return self.start_ms or 0, LATEST_MS if self.end_ms is None else self.end_ms
 
-    def accepts(self, events: Events) -> Bools:
+    def accepts(self, events: Events, remarks: Remarks) -> Bools:
         confidence = np.round(events["confidence"].astype(np.float64), 2)
         keep = (confidence >= self.min_confidence) & (confidence <= self.max_confidence)
         keep &= events["duration_s"] >= self.min_duration_s
         if self.sources:
-            keep &= np.isin(events["source"], [SOURCES.index(name) for name in self.sources])
+            keep &= places_among(self.sources, events, remarks) >= 0
         if self.min_level_db is not None:
             keep &= np.fmax(events["LAFmax"], events["LAeq_max"]) >= self.min_level_db - 0.005
         if self.labelled is not None:
@@ -64,9 +65,24 @@ class EventQuery:
         return np.asarray(keep)
 
 
+def source_name(event: np.void, remark: dict[str, Any]) -> str:
+    """An operator's own class goes by its name, and not as `other`."""
+    return str(remark.get(OWN_CLASS, SOURCES[event["source"]]))
+
+
+def places_among(sources: tuple[str, ...], events: Events, remarks: Remarks) -> Ints:
+    """For each event, the place of its `source_name` among these; -1 if it has none."""
+    place = {name: index for index, name in enumerate(sources)}
+    places = np.array([place.get(name, -1) for name in SOURCES])[events["source"]]
+    for index in np.flatnonzero(events["source"] == OTHER):
+        remark = remarks.get(int(events["peak_ms"][index]), {})
+        places[index] = place.get(source_name(events[index], remark), -1)
+    return np.asarray(places)
+
+
 def event_rows(store: Store, station: Station, query: EventQuery) -> Iterator[EventRow]:
     for events, remarks in stored.chunks(store, station.key, *query.span_ms):
-        for event in events[query.accepts(events)]:
+        for event in events[query.accepts(events, remarks)]:
             yield event_row(station, event, remarks.get(int(event["peak_ms"]), {}))
 
 
@@ -80,7 +96,7 @@ def first_rows(
         order
     ]
     for events, remarks in stored.chunks(store, station.key, *query.span_ms):
-        kept = np.concatenate([kept, accepted := events[query.accepts(events)]])
+        kept = np.concatenate([kept, accepted := events[query.accepts(events, remarks)]])
         kept, count = (
             kept[np.argsort(sign * kept[field], kind="stable")[:most]],
             count + len(accepted),
@@ -104,7 +120,7 @@ def event_row(station: Station, event: np.void, remark: dict[str, Any]) -> Event
     }
     return EventRow(
         id=event_id(event["peak_ms"]),
-        source=SOURCES[event["source"]],
+        source=source_name(event, remark),
         evidence="; ".join(_evidence(event, remark)),
         flags=" ".join(event_flag_names(int(event["flags"]))),
         **more,
@@ -125,8 +141,9 @@ def profile(store: Store, station: Station, start_ms: int, end_ms: int) -> dict[
 
 
 def _evidence(event: np.void, remark: dict[str, Any]) -> Iterator[str]:
-    if event["flags"] & EventFlag.LABELLED:
-        yield f"label by {remark['author']}" + (
+    if event["flags"] & (EventFlag.LABELLED | EventFlag.GROUPED):
+        kind = "label" if event["flags"] & EventFlag.LABELLED else "group label"
+        yield f"{kind} by {remark['author']}" + (
             f" ({remark['reason']})" if remark["reason"] else ""
         )
     scores = dict(zip(EVIDENCE, event["scores"].astype(np.float64), strict=True))
@@ -150,5 +167,6 @@ def _evidence(event: np.void, remark: dict[str, Any]) -> Iterator[str]:
     elif scores["adsb"].any() and SOURCES[event["source"]] in ("aircraft", "unknown"):
         yield "ADS-B: no match"
     if scores["site"].any():
-        kind = int(scores["site"].argmax())
-        yield f"site model: leans to {CLASSES[kind if scores['site'][kind] > 0 else ROAD]}"
+        heard = sum(own for name, own in scores.items() if name not in ("timetable", "adsb"))
+        chances = probabilities(np.atleast_2d(heard))[0]
+        yield f"site model: {CLASSES[chances.argmax()]} {chances.max():.2f}"

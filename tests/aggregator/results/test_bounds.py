@@ -356,6 +356,35 @@ def test_only_verdicts_can_be_summarised(tmp_path):
         noisewatch.summarise(station_with(tmp_path, hourly(1, 50, 40)).assess())
 
 
+@pytest.mark.parametrize("every_s", [100, 240])
+def test_a_timetable_so_dense_that_every_lorry_matches_is_no_evidence(tmp_path, every_s):
+    site, rng = Railside.of(3, rest_db=50, top_db=40, every_s=every_s), np.random.default_rng(0)
+    for second in np.cumsum(rng.integers(60, 2 * every_s - 60, 85000 // every_s - 20)):
+        lorry = passage(80 + rng.normal(0, 2), 16)
+        site.rest[second : second + len(lorry)] += lorry
+    rows = site.store(tmp_path, STRIP).station("s").comply(limit="rail-strip-B")
+    assert said(rows) == {OPEN}
+    assert all(row.level_at_least <= site.true_db("train", row) for row in rows)
+
+
+def test_a_model_is_evidence_only_once_a_sample_has_tested_it(tmp_path):
+    site = Railside.of(5, top_db=90, every_s=600)
+    station = site.store(tmp_path, STRIP, timetable=0).station("s")
+    trains = [event.id for event in station.events(min_level_db=78)]
+    station.label(trains[:4], "train")
+    station.label([event.id for event in station.events() if event.id not in trains][:4], "road")
+    assert station.learn()[0].adopted
+    assert said(station.comply(), "rail-strip-B") == {OPEN}
+    station.draw_sample()
+    drawn = {event.id for event in station.sample()}
+    station.label(drawn & set(trains), "train")
+    station.label(drawn - set(trains), "road")
+    station.learn()
+    rows = station.comply(limit="rail-strip-B")
+    assert said(rows) == {"exceeds"}
+    assert all(r.level_at_least <= site.true_db("train", r) <= r.level_at_most for r in rows)
+
+
 def test_a_timetable_that_matches_lorries_by_chance_is_no_evidence(tmp_path):
     site, rng = Railside.of(3, rest_db=50, top_db=40, every_s=600), np.random.default_rng(0)
     for second in range(100, 86000, 200):

@@ -17,6 +17,8 @@ _SHIFTS_MS = 1000 * np.array([163, 229, 311, 397, 463, 557, 641, 733, 827, 919, 
 # Of the entries that chance would leave unheard, this share must be heard, and by this many
 # standard deviations.
 _BEYOND_CHANCE, _DEVIATIONS = 0.3, 2.5
+# Where chance finds more than this, a match says too little of any one event.
+_MOST_BY_CHANCE = 0.45
 # An event is like the passages if it is as loud as all but this percentage of them.
 _QUIETEST_PERCENT = 10
 _POSSIBLE = 0.05
@@ -45,7 +47,8 @@ def is_beyond_chance(
         heard, by_chance = total(_finds(like_ms, expected_ms)), total(np.mean(shifted, axis=0))
         room = np.maximum(count - by_chance, 0)
         deviation = np.sqrt(by_chance * room / np.maximum(count, 1))
-        passes |= heard - by_chance > np.maximum(_BEYOND_CHANCE * room, _DEVIATIONS * deviation)
+        is_more = heard - by_chance > np.maximum(_BEYOND_CHANCE * room, _DEVIATIONS * deviation)
+        passes |= is_more & (by_chance <= _MOST_BY_CHANCE * count)
     return passes
 
 
