@@ -53,9 +53,9 @@ def one_site(data, model, folder, site):
     """The truth of each minute."""
     random, truth = np.random.default_rng(0), ["train", "aircraft", "road"] * EACH
     if not folder.exists():
-        clips = defaultdict(list)
+        clips, wanted = defaultdict(list), (("train", site[0]), ("aircraft", site[1]))
         for row in rows_of(data / "audio/index.csv"):
-            if row["label"] == "road" or (row["label"], row["uploader"]) in zip(truth, site[:2]):
+            if row["label"] == "road" or (row["label"], row["uploader"]) in wanted:
                 clips[row["label"]].append(read_clip(data / "audio" / row["file"]))
         sounds = []
         for kind in truth:

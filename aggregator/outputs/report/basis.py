@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from aggregator.api.figures import WHOLE_FROM, Figures
+from aggregator.model.measured_error import MeasuredError
 from aggregator.model.reasons import REASONS
 from aggregator.model.site import expiry
 from aggregator.outputs.report.language import ABSENT
@@ -189,6 +190,27 @@ def uncertainty(pages: Pages, figures: Figures) -> None:
     )
 
 
+def _recognition(pages: Pages, figures: Figures) -> None:
+    def numbers(error: MeasuredError) -> dict[str, Any]:
+        shares = {"share": error.share, "low": error.at_least, "high": error.at_most}
+        return {"count": error.count} | {k: pages.say.percent(v) for k, v in shares.items()}
+
+    if figures.model_error:
+        pages.text(
+            "The site's model names the wrong source for {share} of events (90% interval {low} to"
+            " {high}), by a random sample of {count} that were labelled and kept out of its fit.",
+            **numbers(figures.model_error),
+        )
+        return
+    pages.text("How often sources are mistaken here has not been measured on a random sample.")
+    if figures.crossed_error:
+        pages.text(
+            "In cross-validation the site's model had {share} of its {count} examples wrong (90%"
+            " interval {low} to {high}). They were not chosen at random, so this may flatter it.",
+            **numbers(figures.crossed_error),
+        )
+
+
 def method(pages: Pages, figures: Figures, software: str, trace: Mapping[str, Any]) -> None:
     say, own = pages.say, figures.station.site
     pages.heading("Method and traceability")
@@ -207,6 +229,8 @@ def method(pages: Pages, figures: Figures, software: str, trace: Mapping[str, An
         " road's week, invalidated train passages, and the formula of LVA. The annex lists the"
         " settings."
     )
+    if figures.sources or figures.crossed_error:
+        _recognition(pages, figures)
     pages.add(
         "digests",
         rows=[

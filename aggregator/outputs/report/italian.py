@@ -553,6 +553,24 @@ ITALIAN = {
     "Decisions": "Decisioni",
     "Settings": "Impostazioni",
     "Digest": "Impronta complessiva",
+    (
+        "The site's model names the wrong source for {share} of events (90% interval {low} to"
+        " {high}), by a random sample of {count} that were labelled and kept out of its fit."
+    ): (
+        "Il modello del sito sbaglia la sorgente nel {share} degli eventi (intervallo al 90% da"
+        " {low} a {high}), su un campione casuale di {count} etichettati ed esclusi dalla stima."
+    ),
+    "How often sources are mistaken here has not been measured on a random sample.": (
+        "La frequenza degli errori di attribuzione non è stata misurata su un campione casuale."
+    ),
+    (
+        "In cross-validation the site's model had {share} of its {count} examples wrong (90%"
+        " interval {low} to {high}). They were not chosen at random, so this may flatter it."
+    ): (
+        "In validazione incrociata il modello del sito ha sbagliato il {share} dei suoi {count}"
+        " esempi (intervallo al 90% da {low} a {high}). Non essendo scelti a caso, la stima può"
+        " essere ottimistica."
+    ),
     "The command noisewatch verify --report says whether this report still holds.": (
         "Il comando noisewatch verify --report indica se questa relazione è ancora valida."
     ),

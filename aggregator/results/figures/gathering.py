@@ -10,6 +10,7 @@ from aggregator.deriving.validity import calibration
 from aggregator.formulas.uncertainty import Verdict
 from aggregator.model.calendar import By
 from aggregator.model.limits import Basis, Limit
+from aggregator.model.measured_error import MeasuredError
 from aggregator.model.rows.base import Row
 from aggregator.model.rows.figures import LimitTallyRow, SummaryRow
 from aggregator.model.rows.levels import LevelsRow
@@ -72,6 +73,9 @@ def gather(store: Store, station: Station, first: date, last: date) -> Figures:
     figures.calibration = enclosing_checks(store, figures)
     figures.masks = list(mask_rows(store, station, *span_ms))
     figures.declarations = _declarations(store, figures)
+    for model in log.read(store, station.key, ["model"])[-1:]:
+        figures.model_error = MeasuredError.stored(model.details, "all")
+        figures.crossed_error = MeasuredError.stored(model.details, "examples")
     add_timeline(store, figures)
     return figures
 

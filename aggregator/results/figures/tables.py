@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Generic, TypeVar
 
+from aggregator.model.measured_error import MeasuredError
 from aggregator.model.rows import figures as own
 from aggregator.model.rows.base import Row
 from aggregator.model.rows.events import (
@@ -45,6 +46,9 @@ class Figures:
     span_ms: tuple[int, int]
     #: By their names in the workbook and the JSON.
     tables: dict[str, Sequence[Row]] = field(default_factory=dict)
+    #: Of the site's own model: on the sample kept apart, and cross-validated on its examples.
+    model_error: MeasuredError | None = None
+    crossed_error: MeasuredError | None = None
 
     months = _Table[LevelsRow]()
     days = _Table[LevelsRow]()

@@ -69,7 +69,7 @@ def test_an_operators_own_class_belongs_to_the_residual(tmp_path):
     assert not called(station, "other")
     [total], [residual] = station.levels(by="total"), station.levels(by="total", source="residual")
     assert residual.LAeq == pytest.approx(total.LAeq)
-    for name in ("trian", "Trains", "residual", "", "a\nb", "x" * 41):
+    for name in ("trian", "Trains", "residual", "", "a\x1bb", "x" * 41):
         with pytest.raises(noisewatch.InputError, match="no source"):
             station.label(landings, name)
     with pytest.raises(noisewatch.InputError, match="church bells"):
