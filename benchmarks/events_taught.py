@@ -137,9 +137,7 @@ def teach(title, folder, truth, count, labelled):
     print(f"{title}, {count} labels of {', '.join(labelled)}: adopted {adopted.sum():.0f}/{DRAWS}")
     for kind, own in zip(scored, scores, strict=True):
         untaught = f1(truth, before, kind)
-        print(
-            f"  {kind:9} F1 {untaught:.2f} untaught, {own.mean():.2f} taught (least {own.min():.2f})"
-        )
+        print(f"  {kind:9} F1 {untaught:.2f} to {own.mean():.2f} (least {own.min():.2f})")
 
 
 if __name__ == "__main__":

@@ -35,11 +35,13 @@ class Scale:
     def of(cls, values: Floats, weight: Floats | None = None) -> "Scale":
         known = np.ma.masked_invalid(values)
         centre = np.ma.average(known, axis=0, weights=weight)
-        spread = np.sqrt(np.ma.average((known - centre) ** 2, axis=0, weights=weight).filled(0))
+        spread = np.sqrt(
+            np.ma.filled(np.ma.average((known - centre) ** 2, axis=0, weights=weight), 0)
+        )
         # Less is the rounding of a stored number.
         varies = spread > 0.005
         names = tuple(name for name, is_used in zip(NAMES, varies, strict=True) if is_used)
-        return cls(names, centre.filled(0)[varies], spread[varies])
+        return cls(names, np.ma.filled(centre, 0)[varies], spread[varies])
 
     def apply(self, values: Floats) -> Floats:
         """A feature that an event lacks has no say."""
