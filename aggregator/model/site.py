@@ -44,6 +44,9 @@ class EventRules(Table):
     airport_night_db: float = 10.0
     #: Which of these the site has. A limit on one, or a feed of it, says so too.
     expected: tuple[Literal["train", "aircraft"], ...] | None = None
+    #: From the microphone to the nearest track, and to the usual flight path at its closest.
+    track_distance_m: float | None = Field(None, ge=1, le=5000)
+    flight_path_distance_m: float | None = Field(None, ge=10, le=20000)
 
     @model_validator(mode="after")
     def _durations_fit(self) -> Self:
@@ -240,6 +243,8 @@ class Site(Table):
             *(str(limit.source) for limit in self.applied_limits),
             *(self.events.expected or ()),
         }
+        distances_m = self.events.track_distance_m, self.events.flight_path_distance_m
+        named |= {source for source, own in zip(SEPARATED, distances_m, strict=True) if own}
         return frozenset(SEPARATED).intersection(named | ({"aircraft"} if self.adsb else set()))
 
     def with_limit(self, limit: Limit | None) -> "Site":
@@ -274,7 +279,8 @@ class Site(Table):
     @property
     def derivation(self) -> tuple[object, ...]:
         """The settings on which stored events and rollups depend."""
-        return self.events, self.weather, self.latitude, self.longitude, self.elevation_m
+        place = self.latitude, self.longitude, self.elevation_m
+        return self.events, self.weather, *place, self.sources
 
 
 def _laid_over(base: Mapping[str, Any], top: Mapping[str, Any]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from aggregator.model.geometry import Origin
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS, mark_range_stale
 from noisecore.arrays import Ints
-from noisecore.times import DAY_MS, MINUTE_MS
+from noisecore.times import DAY_MS, LATEST_MS, MINUTE_MS
 
 TICK_MS = 5000
 
@@ -36,6 +36,7 @@ def add_positions(
     store: Store, station: int, found: Sequence[Position], minutes: Collection[int]
 ) -> None:
     """Of an aircraft's positions in one tick the earliest stays, in whatever order they come."""
+    announced = sources_announced(store, station)
     store.db.executemany(
         """INSERT INTO positions VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9) ON CONFLICT DO UPDATE
         SET (time_ms, latitude, longitude, altitude_m, callsign, type) = (?4, ?5, ?6, ?7, ?8, ?9)
@@ -48,6 +49,7 @@ def add_positions(
     times_ms = [minute * MINUTE_MS for minute in minutes] + [each.time_ms for each in found]
     for slot in {time_ms // SLOT_MS for time_ms in times_ms}:
         mark_range_stale(store, station, (slot - 1) * SLOT_MS, (slot + 1) * SLOT_MS)
+    _follow_sources(store, station, announced)
 
 
 def positions(store: Store, station: int, start_ms: int, end_ms: int) -> list[Position]:
@@ -78,6 +80,7 @@ def replace_timetable(
     store: Store, station: int, feed: str, span_ms: tuple[int, int], entries: Sequence[Due]
 ) -> None:
     """Within its span, a feed's new edition takes the place of the old."""
+    announced = sources_announced(store, station)
     store.db.execute(
         "DELETE FROM timetable WHERE station = ? AND feed = ? AND due_ms >= ? AND due_ms < ?",
         (station, feed, *span_ms),
@@ -87,6 +90,13 @@ def replace_timetable(
         ((station, entry.due_ms, feed, entry.source, entry.name) for entry in entries),
     )
     mark_range_stale(store, station, span_ms[0] - DAY_MS, span_ms[1] + DAY_MS)
+    _follow_sources(store, station, announced)
+
+
+def _follow_sources(store: Store, station: int, before: frozenset[str]) -> None:
+    """A source's first feed says that the site has it, at all other times too."""
+    if sources_announced(store, station) != before:
+        mark_range_stale(store, station, 0, LATEST_MS)
 
 
 def timetable(store: Store, station: int, start_ms: int, end_ms: int) -> list[Due]:

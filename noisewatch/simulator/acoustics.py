@@ -10,15 +10,16 @@ from noisewatch.simulator.passages import Passage
 
 A_GAINS = to_energy(a_weighting_db(EXACT_HZ))
 
-# Unweighted shapes at 31.5, 63, 125 ... 16000 Hz, in dB.
+# Unweighted shapes at 31.5, 63, 125 ... 16000 Hz, in dB. The passenger train and the jet follow the
+# means of the real passages that the source model is fitted to.
 _OCTAVE_HZ = 10 ** (np.arange(15, 43, 3) / 10)
 _SHAPES_DB = {
     "background": (10, 9, 4, 0, -1, -2, -7, -14, -22, -30),
     "car": (0, 3, -1, -3, -3, 0, -4, -13, -22, -34),
     "lorry": (4, 9, 4, 2, 1, 0, -4, -10, -18, -29),
-    "passenger": (2, 2, -2, -3, -1, 0, -1, -7, -16, -30),
+    "passenger": (0, 0, 1, 0, 0, 0, -1, -10, -19, -30),
     "freight": (5, 5, 1, 0, 2, 0, -2, -7, -16, -29),
-    "jet": (1, 4, 6, 5, 3, 0, -5, -15, -34, -60),
+    "jet": (1, 4, 6, 4, 3, 0, -4, -15, -37, -60),
     "propeller": (0, 10, 14, 7, 3, 0, -7, -17, -36, -60),
 }
 # Roughly the air's absorption, in dB a kilometre.
@@ -55,7 +56,7 @@ def envelope(passage: Passage, offset_s: Floats) -> Floats:
         shape = (shape + 1e-12) * _wavering(passage, offset_s, 0.7)
     else:
         # Engines are louder behind than ahead.
-        shape = (1 + (along * np.where(along < 0, 1.2, 0.8)) ** 2) ** -1.3
+        shape = (1 + (along * np.where(along < 0, 1.1, 0.9)) ** 2) ** -1.3
         shape = shape * _wavering(passage, offset_s, 1.5)
     return np.asarray(to_energy(passage.level_db) * shape)
 
@@ -71,7 +72,7 @@ def spectra(passage: Passage, offset_s: Floats) -> Floats:
     if passage.source == "aircraft":
         # The Doppler shift and the jet's rearward rumble tilt the spectrum down as it recedes.
         receding = np.tanh(offset_s * passage.speed_m_s / passage.distance_m)
-        variation_db -= np.outer(receding, np.log2(EXACT_HZ / 500)) * random.uniform(0.6, 1.6)
+        variation_db -= np.outer(receding, np.log2(EXACT_HZ / 500)) * random.uniform(0.2, 1.2)
     return spectrum(passage.kind, variation_db)
 
 

@@ -7,6 +7,7 @@ same in whichever window of the data it is found.
 import numpy as np
 
 from aggregator.deriving.events.background import Surroundings
+from aggregator.deriving.events.inputs import horizon_s
 from aggregator.model import sliding
 from aggregator.model.site import EventRules
 from aggregator.model.spans import Spans
@@ -20,6 +21,8 @@ _ABOVE_BACKGROUND_DB, _UNDER_PEAK_DB = 4.0, 25.0
 # rides on the skirt of a loud one is an event too, if it stands out from the residual.
 _BUSY_DB = 4.0
 _RIDER_DB, _RIDER_S, _RIDER_OVER_RESIDUAL_DB = 5.0, 45, 8.0
+# A peak this far above the background needs no proof that the level falls again.
+_LOUD_DB = 20.0
 _NOTHING_DB = -100.0
 
 
@@ -37,14 +40,15 @@ def extract(laeq_db: Floats, start_s: int, around: Surroundings, rules: EventRul
     )
     core_db = peak_db - min(SEPARATION_DB, rules.above_background_db / 1.25)
     edge_db = np.minimum(np.maximum(lowest_db, around.residual_db[peaks]), core_db)
-    basins = _basins(bridged_db, peaks, rules.max_duration_s)
-    wide, core = (_above(bridged_db, basins, peaks, level) for level in (edge_db, core_db))
-    # In dense traffic the skirts may never end, while the passage itself is short enough.
+    clear_db = np.clip(around.residual_db[peaks] + SEPARATION_DB, edge_db, core_db)
+    basins = _basins(bridged_db, peaks, horizon_s(rules))
+    wide, core = (_above(bridged_db, basins, peaks, level) for level in (edge_db, clear_db))
+    # In dense traffic the skirts may never end. A long event keeps what stands clear of it.
     fits = wide.lengths <= rules.max_duration_s
     found = Spans(np.where(fits, wide.firsts, core.firsts), np.where(fits, wide.stops, core.stops))
     is_known = np.isfinite(laeq_db)[found.places]
     firsts, stops = found.first(is_known), found.last(is_known) + 1
-    kept = (stops - firsts >= rules.min_duration_s) & (found.lengths <= rules.max_duration_s)
+    kept = stops - firsts >= rules.min_duration_s
     return Spans(firsts[kept], stops[kept])
 
 
@@ -53,13 +57,15 @@ def _peaks(levels_db: Floats, around: Surroundings, rules: EventRules) -> Ints:
     threshold_db = around.background_db[peaks] + rules.above_background_db
     peaks = peaks[levels_db[peaks] >= np.maximum(threshold_db, rules.threshold_db) - 0.005]
     separation_db = min(SEPARATION_DB, rules.above_background_db) - 0.005
-    valley_db = sliding.valleys_of(levels_db, peaks, rules.max_duration_s)
+    valley_db = sliding.valleys_of(levels_db, peaks, horizon_s(rules))
     prominence_db = levels_db[peaks] - valley_db
     loudest_db = sliding.highest_near(levels_db, min(_RIDER_S, rules.max_duration_s))[peaks]
     is_busy = around.residual_db[peaks] - around.background_db[peaks] > _BUSY_DB
     is_rider = is_busy & (prominence_db >= _RIDER_DB) & (loudest_db - valley_db >= SEPARATION_DB)
     is_rider &= levels_db[peaks] >= around.residual_db[peaks] + _RIDER_OVER_RESIDUAL_DB
-    return peaks[is_rider | (prominence_db >= separation_db)]
+    is_loud = levels_db[peaks] >= around.background_db[peaks] + _LOUD_DB
+    is_loud &= levels_db[peaks] == sliding.highest_near(levels_db, horizon_s(rules))[peaks]
+    return peaks[is_rider | is_loud | (prominence_db >= separation_db)]
 
 
 def _basins(levels_db: Floats, peaks: Ints, longest_s: int) -> Spans:

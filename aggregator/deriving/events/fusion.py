@@ -3,7 +3,8 @@
 import numpy as np
 
 from aggregator.deriving.events.evidence import matching, site_model
-from aggregator.deriving.events.evidence.shape import shape_scores
+from aggregator.deriving.events.evidence.expectation import expectation_scores
+from aggregator.deriving.events.evidence.shape import PRIOR, shape_scores, softmax
 from aggregator.deriving.events.evidence.tagger import shape_beside_tagger, tagger_scores
 from aggregator.deriving.events.evidence.taught_model import TaughtModel
 from aggregator.deriving.events.inputs import Context
@@ -20,15 +21,12 @@ from aggregator.model.event import (
 from aggregator.model.site import EventRules
 from noisecore.arrays import Floats
 
-#: At a roadside, before any evidence: fifty vehicles to one train or aircraft.
-PRIOR = np.log([0.02, 0.02, 1.0, 0.06])
 SHAPE, TAGGER, TIMETABLE, ADSB, SITE = range(len(EVIDENCE))
 
 
 def probabilities(scores: Floats) -> Floats:
     """From summed scores, events x classes."""
-    odds = np.exp(scores + PRIOR - (scores + PRIOR).max(axis=1, keepdims=True))
-    return np.asarray(odds / odds.sum(axis=1, keepdims=True))
+    return softmax(scores + PRIOR)
 
 
 def classify(events: Events, context: Context, rules: EventRules) -> Remarks:
@@ -37,7 +35,8 @@ def classify(events: Events, context: Context, rules: EventRules) -> Remarks:
     scores[:, SHAPE] = shape_scores(events)
     is_tagged = np.isfinite(events["tags"][:, 0])
     scores[is_tagged, TAGGER] = tagger_scores(events[is_tagged])
-    scores[is_tagged, SHAPE] = shape_beside_tagger(scores[is_tagged, SHAPE])
+    scores[is_tagged, SHAPE] = shape_beside_tagger(scores[is_tagged, SHAPE], events[is_tagged])
+    scores[:, SHAPE] += expectation_scores(events, rules, context.sources)
     named: dict[int, str] = {}
     if isinstance(context.model, TaughtModel):
         scores[:, SITE], named = context.model.judge(events, probabilities(scores.sum(axis=1)))

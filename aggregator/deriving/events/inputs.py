@@ -9,6 +9,7 @@ from aggregator.deriving.events.evidence.site_model import SiteModel
 from aggregator.deriving.events.evidence.taught_model import TaughtModel, model_of
 from aggregator.model.event import GROUP_LABEL
 from aggregator.model.geometry import Origin
+from aggregator.model.site import EventRules
 from aggregator.store import feeds, log
 from aggregator.store.database import Store
 from aggregator.store.feeds import Due
@@ -19,6 +20,8 @@ from noisecore.arrays import Ints
 
 #: The background comes from this far either side.
 BACKGROUND_REACH_S = 360
+# A long, slow freight train. Much longer, and a sound becomes the background.
+_LONGEST_PASSAGE_S = 480
 #: How early a train may be, and how far from an event an aircraft's approach.
 EARLIEST_S = 200
 #: A timetable says something about an event if it has any entry this near.
@@ -32,13 +35,20 @@ class Context:
     watched_minutes: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     labels: list[LogEntry] = field(default_factory=list)
     model: TaughtModel | SiteModel | None = None
+    #: Those that the site's settings and feeds give it.
+    sources: frozenset[str] = frozenset()
+
+
+def horizon_s(rules: EventRules) -> int:
+    """How far from its peak an event can reach."""
+    return max(rules.max_duration_s, _LONGEST_PASSAGE_S)
 
 
 def reach_slots(store: Store, station: Station) -> int:
     """No input further away than this can change a slot's events or its sources' energies."""
     rules = station.site.events
     # An event reaches into the slot, its neighbour bounds it, and that one must prove a peak.
-    reach_s = 4 * rules.max_duration_s + BACKGROUND_REACH_S + rules.bridge_s
+    reach_s = 4 * horizon_s(rules) + BACKGROUND_REACH_S + rules.bridge_s
     # Events that could be the same train or aircraft compete for it.
     rivals_s = 2 * EARLIEST_S
     if feeds.has_timetable(store, station.key):
@@ -58,4 +68,5 @@ def context_of(store: Store, station: Station, start_ms: int, end_ms: int) -> Co
         log.read(store, key, ["label"], start_ms, end_ms)
         + log.standing(store, key, GROUP_LABEL, start_ms, end_ms),
         model_of(models[-1].details) if models else None,
+        sources=site.sources | feeds.sources_announced(store, key),
     )

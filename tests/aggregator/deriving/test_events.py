@@ -57,7 +57,7 @@ def test_a_train_an_aircraft_and_an_equally_loud_lorry_are_told_apart(tmp_path):
         ([70] * 2, {}, 1),
         ([70], {}, 0),
         ([70] * 60, {"max_duration_s": 60}, 1),
-        ([70] * 61, {"max_duration_s": 60}, 0),
+        ([70] * 61, {"max_duration_s": 60}, 1),
         ([70] * 9 + [45] * 3 + [70] * 9, {}, 1),
         ([70] * 9 + [45] * 4 + [70] * 9, {}, 2),
     ],

@@ -19,7 +19,7 @@ from noisecore.times import HOUR_MS, MINUTE_MS
 # Without a feed, a source is taken to pass once in this many seconds.
 _USUAL_GAP_S = 3600.0
 # The share of that which a feed never lists: freight and empty runs; aircraft without ADS-B.
-_UNLISTED_TRAINS, _UNSEEN_AIRCRAFT = 0.3, 0.08
+_UNLISTED_TRAINS, _UNSEEN_AIRCRAFT = 0.3, 0.03
 # The odds that an announced passage makes no event: cancelled, or too quiet.
 _ABSENT_TRAIN, _SILENT_AIRCRAFT = 0.1, 1.0
 # Between these rates of entries a match loses its say, since any car is near one of them.

@@ -1,71 +1,101 @@
-"""Shape and spectrum, which even a log of LAeq alone partly has.
+"""What an event's envelope and spectrum say of it, by a model fitted to real sound.
 
-The curves follow from how the sources move. A vehicle a few metres away is past in a few
-seconds; a train is a line that holds its level while it passes; an aircraft is far, so it swells
-and fades slowly, lacks treble, and falls in pitch. Scores are relative to a road vehicle.
+`benchmarks/prior/fit.py` makes the weights. There are two small networks, since a log of LAeq
+alone must be judged too, and less surely.
 """
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from aggregator.model.event import AIRCRAFT, CLASSES, OTHER, TRAIN, Events
+from aggregator.deriving.events.features import NAMES, features
+from aggregator.model.event import CLASSES, Events
 from noisecore.arrays import Floats
 
-Curve = dict[float, float]
-
-_STANDS_OUT: Curve = {4: -3, 10: -1, 15: 0.7, 20: 1.3, 28: 1.5}
-_IS_LOUD: Curve = {45: -2.5, 55: -1, 65: 0}
-_IS_STEADY: Curve = {0.4: -1, 0.8: -0.5, 0.92: 0.4, 1: 0.7}
-# A string of vehicles is long too, but its body does not stand far out from the residual.
-_IS_LONG: Curve = {8: -1.5, 12: 0, 19: 3.5, 30: 4}
-_LENGTH_COUNTS: Curve = {9: 0, 17: 1}
-
-_CURVES: dict[int, dict[str, Curve]] = {
-    TRAIN: {
-        "equivalent_s": {2: -3, 4: -0.5, 6: 0.7, 10: 1.6, 20: 2.6, 40: 3.8},
-        "over_residual_db": _STANDS_OUT,
-        "LAeq_max": _IS_LOUD,
-        "steadiness": _IS_STEADY,
-        "plateau": {0.3: -2.5, 0.45: -0.6, 0.58: 1},
-        "treble": {-22: -2, -15: -0.5, -12: 0.3, -7: 0.3, -3: -1.5},
-    },
-    AIRCRAFT: {
-        "equivalent_s": {3: -3.5, 6: -0.6, 10: 0.6, 15: 1.8, 25: 3.2},
-        "over_residual_db": _STANDS_OUT,
-        "LAeq_max": _IS_LOUD,
-        "steadiness": _IS_STEADY,
-        "plateau": {0.4: 0.4, 0.55: 0, 0.8: -1},
-        "slope": {0.6: 0.6, 1.5: 0, 4: -1},
-        "drift": {-0.4: 1.5, -0.2: 0.4, 0: -0.2},
-        "treble": {-20: 1.5, -16: 0.4, -12: -0.3, -5: -1},
-    },
-    OTHER: {
-        # Bangs and barks at one end, machines at the other.
-        "equivalent_s": {1.3: 3, 2.2: 0, 20: 0, 60: 4, 120: 9},
-        "steadiness": {0.15: 2, 0.4: 0},
-        "treble": {-8: 0, -4: 4},
-    },
-}
+WEIGHTS = Path(__file__).with_name("shape.json")
+#: What scores are relative to. At a roadside: fifty vehicles to one train or aircraft.
+PRIOR = np.log([0.02, 0.02, 1.0, 0.06])
+# The chances of a sound unlike any that was fitted to.
+_STRANGE = np.array([0.05, 0.05, 0.4, 0.5])
+# Anything stands out further than this where it is quiet enough.
+_CEILINGS = {"over_background_db": 24.0, "over_residual_db": 17.0, "LAeq_max": 100.0}
+_FURTHEST, _LEAST_CHANCE = 4.0, 1e-6
 
 
-def shape_scores(events: Events) -> Floats:
-    derived = {
-        "over_residual_db": events["LAeq_max"] - events["residual"],
-        "slope": np.sqrt(events["rise"].astype(np.float64) * events["fall"]),
-    }
-    scores = np.zeros((len(events), len(CLASSES)))
-    for kind, curves in _CURVES.items():
-        for name, curve in curves.items():
-            values = derived[name] if name in derived else events[name]
-            scores[:, kind] += _along(curve, values)
-    length = _along(_IS_LONG, events["span_s"])
-    body_db = events["LAE"] + 10 * np.log10(
-        events["steadiness"] / events["body_s"].astype(float) + 1e-9
-    )
-    length = np.minimum(length, length * _along(_LENGTH_COUNTS, body_db - events["residual"]))
-    scores[:, [TRAIN, AIRCRAFT]] += length[:, None]
-    scores[:, OTHER] += np.maximum(length, 0) / 2
-    return scores
+@dataclass(frozen=True)
+class Network:
+    names: tuple[str, ...]
+    centre: Floats
+    spread: Floats
+    #: The features, then a constant, x units.
+    hidden: Floats
+    #: The units, the features, then a constant, x classes.
+    output: Floats
+    #: Of each class: its mean, and a matrix that scales departures from it so that all but one in
+    #: a hundred of its examples lie within a distance of 1.
+    means: Floats
+    scalings: Floats
+
+    @classmethod
+    def from_details(cls, details: Mapping[str, Any]) -> "Network":
+        arrays = {name: np.array(values) for name, values in details.items() if name != "names"}
+        return cls(tuple(details["names"]), **arrays)
+
+    def standard(self, values: Floats) -> Floats:
+        return np.asarray(np.nan_to_num((chosen(values, self.names) - self.centre) / self.spread))
+
+    def chances(self, values: Floats) -> Floats:
+        # einsum, unlike BLAS, gives an event the same sums whatever others come with it.
+        standard = self.standard(values)
+        inputs = with_constant(standard)
+        units = np.tanh(np.einsum("ef,fu->eu", inputs, self.hidden))
+        chances = softmax(np.einsum("eu,uc->ec", np.hstack([units, inputs]), self.output))
+        likeliest, familiar = chances.argmax(axis=1), np.ones((len(values), 1))
+        for kind in range(len(CLASSES)):
+            rows = likeliest == kind
+            away = np.einsum("ef,fg->eg", standard[rows] - self.means[kind], self.scalings[kind])
+            familiar[rows, 0] = np.exp(-np.maximum((away**2).sum(axis=1) - 1, 0))
+        return np.asarray(familiar * chances + (1 - familiar) * _STRANGE)
 
 
-def _along(curve: Curve, values: Floats) -> Floats:
-    return np.asarray(np.nan_to_num(np.interp(values, list(curve), list(curve.values()))))
+def chosen(values: Floats, names: tuple[str, ...]) -> Floats:
+    """From events x `NAMES`."""
+    ceilings = [_CEILINGS.get(name, np.inf) for name in names]
+    return np.asarray(np.minimum(values[:, [NAMES.index(name) for name in names]], ceilings))
+
+
+def with_constant(standard: Floats) -> Floats:
+    return np.column_stack([np.clip(standard, -_FURTHEST, _FURTHEST), np.ones(len(standard))])
+
+
+def softmax(scores: Floats) -> Floats:
+    odds = np.exp(scores - scores.max(axis=1, keepdims=True))
+    return np.asarray(odds / odds.sum(axis=1, keepdims=True))
+
+
+def has_bands(values: Floats) -> Any:
+    """Whether each event has the one-third octaves that say most."""
+    needed = ("share_125_db", "share_4000_db", "prominence_db")
+    return np.isfinite(values[:, [NAMES.index(name) for name in needed]]).all(axis=1)
+
+
+@cache
+def networks() -> dict[str, Network]:
+    stored = json.loads(WEIGHTS.read_text(encoding="utf-8"))
+    return {name: Network.from_details(stored[name]) for name in ("level", "bands")}
+
+
+def shape_scores(events: Events, fitted: Mapping[str, Network] | None = None) -> Floats:
+    """At a site that has both trains and aircraft."""
+    fitted, values = fitted or networks(), features(events)
+    chances, banded = np.empty((len(events), len(CLASSES))), has_bands(values)
+    chances[banded] = fitted["bands"].chances(values[banded])
+    chances[~banded] = fitted["level"].chances(values[~banded])
+    scores = np.log(np.maximum(chances, _LEAST_CHANCE)) - PRIOR
+    # Relative to a road vehicle.
+    return np.asarray(scores - scores[:, [CLASSES.index("road")]])

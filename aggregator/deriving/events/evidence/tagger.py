@@ -4,14 +4,18 @@ fall together with how well it knows a sound, so their differences say more than
 
 import numpy as np
 
-from aggregator.model.event import AIRCRAFT, CLASSES, OTHER, TRAIN, Events
+from aggregator.deriving.events.evidence.shape import PRIOR
+from aggregator.model.event import AIRCRAFT, CLASSES, OTHER, ROAD, TRAIN, Events
 from noisecore.arrays import Floats
 from noisecore.columns import TAGS
 
 # With less treble than this, birds are heard beside the event and are not its cause.
 _BIRDS_TREBLE_DB = -14.0
-# How much of the shape's choice between train and aircraft still counts beside the tagger's.
+# How much of the shape's choice among train, aircraft and other still counts beside the tagger's.
 _SHAPE_DECIDES = 0.5
+_LASTING = 2.0
+# The least and the most log-odds that the shape can then give each class.
+_SHAPE_ODDS = (-2.5, -2.5, 0.0, -3.0), (2.0, 3.0, 0.0, 0.0)
 
 
 def tagger_scores(events: Events) -> Floats:
@@ -34,11 +38,20 @@ def tagger_scores(events: Events) -> Floats:
     return np.nan_to_num(scores)
 
 
-def shape_beside_tagger(shape: Floats) -> Floats:
-    """Shape tells a passage from a vehicle well, but the tagger knows better which passage."""
-    scores = shape.copy()
-    shortfall = np.maximum(shape[:, TRAIN] - shape[:, AIRCRAFT], 0)
-    scores[:, AIRCRAFT] += (1 - _SHAPE_DECIDES) * shortfall
-    # It knows a train well enough that being short need not speak against one.
-    scores[:, TRAIN] = np.maximum(shape[:, TRAIN], 0)
-    return scores
+def shape_beside_tagger(shape: Floats, events: Events | None = None) -> Floats:
+    """Shape tells a passage from a vehicle well, but the tagger knows better which passage.
+
+    Its say is bounded, so that a sure tagger carries a passage of any shape, such as a landing
+    that is past in three seconds.
+    """
+    odds = shape + PRIOR
+    odds -= odds[:, [ROAD]]
+    # What is no vehicle by its shape may be any of the rest.
+    shortfall = odds.max(axis=1, keepdims=True) - odds
+    odds += (1 - _SHAPE_DECIDES) * shortfall * (shortfall[:, [ROAD]] > 0)
+    if events is not None:
+        # One vehicle does not last this long, and a string of them does not stand out this far.
+        stands_out = np.interp(events["LAeq_max"] - events["residual"], [11, 19], [0, 1])
+        least = np.interp(events["span_s"], [11, 19], [0, _LASTING]) * stands_out
+        odds = np.maximum(odds, _SHAPE_ODDS[0] + least[:, None])
+    return np.asarray(np.clip(odds, *_SHAPE_ODDS) - PRIOR)

@@ -1,0 +1,114 @@
+from functools import partial
+from math import log10
+
+import numpy as np
+import pytest
+
+from aggregator.deriving.events import fusion
+from aggregator.deriving.events.inputs import Context
+from aggregator.model.event import AIRCRAFT, ROAD, TRAIN
+from aggregator.model.site import EventRules, Site
+from aggregator.store import feeds, stations
+from aggregator.store.database import Store
+from benchmarks import events_untaught as untaught
+from benchmarks.prior import recordings
+from benchmarks.prior.scenes import events_in
+from noisecore.columns import TAGS
+from tests.support.data import log_records, ms, put
+from tests.support.passages import aircraft, events_of, log_with, train
+
+START = ms("2025-06-02T10:00")
+BOTH = EventRules(expected=("train", "aircraft"))
+
+
+def landing(time_s):
+    return 95 - 13 * np.log10(1 + (time_s / 0.75) ** 2)
+
+
+def classified(events, rules=BOTH):
+    fusion.classify(events, Context(), rules)
+    return events
+
+
+@pytest.mark.parametrize("shape", [landing, partial(train, level_db=95, length_s=2)])
+def test_a_passage_of_seconds_is_one_event_with_its_whole_exposure(shape):
+    [event] = events_in(log_with(START, 1800, {900: shape}))
+    true_db = 10 * log10(np.sum(10 ** (shape(np.arange(-200, 200)) / 10)))
+    assert [event["LAE"], event["LAE_source"]] == pytest.approx([true_db] * 2, abs=0.1)
+
+
+@pytest.mark.parametrize("loudest_s", [3, 180, 356])
+@pytest.mark.parametrize("first_s", [1000, 1650])
+def test_a_freight_train_of_six_minutes_is_one_event_wherever_it_peaks(
+    tmp_path, first_s, loudest_s
+):
+    passing_db = np.random.default_rng(0).normal(80, 1, 360)
+    passing_db[loudest_s] = 84
+    level_db = np.full(3600, 45.0)
+    level_db[first_s:][:360] = passing_db
+    put(tmp_path, log_records(START, level_db))
+    [event] = events_of(tmp_path)
+    true_db = 10 * log10(np.sum(10 ** (passing_db / 10)))
+    assert [event["LAE"], event["LAE_source"]] == pytest.approx([true_db] * 2, abs=0.1)
+
+
+@pytest.mark.parametrize("expected", [(), ("train",), ("aircraft",), ("train", "aircraft")])
+def test_only_the_expected_sources_are_named(expected):
+    events = events_in(log_with(START, 1800, {600: train, 1200: aircraft}))
+    said = classified(events, EventRules(expected=expected))["source"]
+    assert (TRAIN in said, AIRCRAFT in said) == ("train" in expected, "aircraft" in expected)
+
+
+def test_a_first_feed_gives_the_site_its_source_at_all_times(tmp_path):
+    put(tmp_path, log_with(START, 1800, {900: train}), site=Site(events=EventRules(expected=())))
+    assert events_of(tmp_path)[0]["source"] != "train"
+    later_ms = START + 30 * 86_400_000
+    with Store(tmp_path) as store, store.writing():
+        key, entry = stations.get(store, "s").key, feeds.Due(later_ms, "train", "R 1")
+        feeds.replace_timetable(store, key, "t", (later_ms, later_ms + 1), [entry])
+    assert events_of(tmp_path)[0]["source"] == "train"
+
+
+def test_a_source_that_the_settings_imply_changes_what_is_derived(tmp_path):
+    rules = EventRules(expected=())
+    put(tmp_path, log_with(START, 1800, {900: aircraft}), site=Site(events=rules))
+    assert events_of(tmp_path)[0]["source"] != "aircraft"
+    with Store(tmp_path) as store:
+        place = {"latitude": 45, "longitude": 9}
+        stations.ensure(store, "s", site=Site(events=rules, **place))
+        assert events_of(tmp_path)[0]["source"] != "aircraft"
+        stations.ensure(store, "s", site=Site(events=rules, adsb="aircraft.json", **place))
+    assert events_of(tmp_path)[0]["source"] == "aircraft"
+
+
+@pytest.mark.parametrize(("distance_m", "is_train"), [(8, True), (600, False)])
+def test_a_train_cannot_be_past_at_once_on_a_distant_track(distance_m, is_train):
+    events = events_in(log_with(START, 1800, {900: partial(train, level_db=92, length_s=5)}))
+    [event] = classified(events, EventRules(expected=(), track_distance_m=distance_m))
+    assert (event["source"] == TRAIN) == is_train
+
+
+def test_a_sure_tagger_carries_a_landing_that_has_the_shape_of_a_car():
+    events = events_in(log_with(START, 1800, {900: landing}))
+    events["tags"] = -5
+    events["tags"][:, [TAGS.index("tag_aircraft"), TAGS.index("tag_vehicle")]] = -1.5, 0
+    assert classified(events)["source"] == AIRCRAFT
+
+
+def test_a_sound_unlike_any_other_gets_little_confidence():
+    events = events_in(log_with(START, 1800, {900: train}))
+    events["spectrum"] = np.tile([900, 100], 16)[:31]
+    assert classified(events)["confidence"] < 0.6
+
+
+def test_the_real_passages_that_it_was_fitted_to_are_recognised(shared_data):
+    flyovers = classified(untaught.flyovers(recordings.flyovers(shared_data)).events)
+    trains = classified(untaught.trains(recordings.trains(shared_data)).events)
+    assert np.sum(flyovers["source"] == AIRCRAFT) >= 42
+    assert np.sum(trains["source"] == TRAIN) >= 54
+
+
+def test_a_real_roadside_has_no_trains_or_aircraft_though_both_are_expected(shared_data):
+    events = classified(events_in(recordings.log(shared_data / "meters/sentry/sentry_example.csv")))
+    assert len(events) > 50
+    assert (events["source"] >= ROAD).all()
