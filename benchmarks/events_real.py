@@ -1,8 +1,8 @@
-"""Events in real sound: public clips over a steady background, and real one-second logs.
+"""Events in real sound with the tagger: public clips over a steady background.
 
 Clips are labelled by ESC-50's author, Karol Piczak, and by their Freesound recordists. Nothing is
-fitted to them. The rules' constants were chosen on the clips of the uploaders in half A; of
-half B, only the totals were seen.
+fitted to them. The tagger's few constants were chosen by hand on the clips of the uploaders in
+half A; of half B, only the totals were seen. Trains and aircraft are both expected.
 """
 
 import argparse
@@ -18,11 +18,10 @@ from scipy import signal
 
 from noisecore.weighting import a_weighting_db
 from tests.support import cli
-from tests.support.data import PASCAL_DB, ms, wav
+from tests.support.data import PASCAL_DB, ms, wav, write_config
 
 RATE_HZ, SPACING_S, BACKGROUND_DB = 48000, 60, 42.0
 START = "2025-06-02T08:00:00+02:00"
-LOGS = ("**/test_data_laeq1s.csv", "**/PTF?.csv", "**/standardfile*.txt", "**/sentry_example.csv")
 
 
 def a_weighted(samples):
@@ -84,6 +83,10 @@ def import_sound(file, model):
     file.unlink()
 
 
+def expecting_both(folder):
+    return write_config(folder / "site.toml", site={"events": {"expected": ["train", "aircraft"]}})
+
+
 def judge(title, items, model, folder):
     """`items` are (index row, sound). Each is judged by the loudest event in its minute."""
     file, where = folder / "scene.wav", ("--station", "s", "--data", folder)
@@ -93,6 +96,7 @@ def judge(title, items, model, folder):
         import_sound(file, model)
         np.save(folder / "true.npy", true_db)
     true_db = np.load(folder / "true.npy")
+    where = (*where, "--config", expecting_both(folder))
     cli.succeed("rebuild", *where)
     by_minute = defaultdict(list)
     for event in cli.rows("events", *where):
@@ -169,18 +173,10 @@ def traffic(sounds, model, folder, minutes=60):
                     minute[int(time_s * RATE_HZ) :][: len(sound)] += gain * sound
                 file.write(minute)
         import_sound(path, model)
+    where = (*where, "--config", expecting_both(folder))
     cli.succeed("rebuild", *where)
     said = Counter(event["source"] for event in cli.rows("events", *where))
     print(f"\nAn hour with a string of 1 to 6 cars and buses each minute\n  {dict(said)}")
-
-
-def logs(data):
-    print()
-    for path in (path for pattern in LOGS for path in sorted(data.glob(pattern))):
-        with tempfile.TemporaryDirectory() as scratch:
-            where = ("--station", "s", "--data", scratch)
-            cli.succeed("import", path, *where)
-            print(path.name, dict(Counter(event["source"] for event in cli.rows("events", *where))))
 
 
 if __name__ == "__main__":
@@ -191,4 +187,3 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         clips(arguments.data, arguments.model, arguments.keep or Path(scratch))
-    logs(arguments.data)

@@ -13,7 +13,7 @@ from noisecore.columns import TAGS
 _BIRDS_TREBLE_DB = -14.0
 # How much of the shape's choice among train, aircraft and other still counts beside the tagger's.
 _SHAPE_DECIDES = 0.5
-_LASTING = 2.0
+_LASTING = 3.0
 # The least and the most log-odds that the shape can then give each class.
 _SHAPE_ODDS = (-2.5, -2.5, 0.0, -3.0), (2.0, 3.0, 0.0, 0.0)
 
