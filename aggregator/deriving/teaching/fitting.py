@@ -23,7 +23,7 @@ _GUESSED, _AGREED = 0.6, 0.8
 # Before any example, the general model is taken to be right this often, on this many examples.
 _USUALLY_RIGHT, _USUAL_EXAMPLES = 0.7, 2.0
 # How far a class reaches: beyond the usual step between its labels, and beyond its furthest.
-_NEIGHBOURHOOD, _REACH = 1.25, 1.6
+_NEIGHBOURHOOD, _REACH = 1.6, 1.6
 
 
 def thinned(data: Examples) -> tuple[Examples, Floats]:
