@@ -62,6 +62,13 @@ def encode(records: Records) -> bytes:
     return b"".join([*output, compressor.flush()])
 
 
+def encode_readable(records: Records) -> bytes:
+    """For what is kept. Raises FormatError for records that `decode` would not give back."""
+    block = encode(records)
+    decode(block)
+    return block
+
+
 def decode(block: bytes, *, max_bytes: int = MAX_BLOCK_BYTES) -> Records:
     """Raises FormatError for anything but a whole, undamaged block of orderly records."""
     data = _inflate(block, max_bytes)

@@ -15,6 +15,10 @@ from noisecore.flags import Flag
 #: The code of a value that is not available.
 MISSING = -32768
 MAX_DURATION_MS = 3_600_000
+#: Sound in air ends here, where the troughs of the wave are a vacuum.
+HIGHEST_DB = 194.0
+# Far below the noise of any converter, even in dB of full scale.
+_LOWEST_LAEQ_DB = -200.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,6 +171,17 @@ def merge(batches: Iterable[Records]) -> Records:
     if (merged.start_ms[:-1] <= merged.start_ms[1:]).all():
         return merged
     return merged[np.argsort(merged.start_ms, kind="stable")]
+
+
+def impossible_rows(records: Records) -> Bools:
+    """Which records hold a level that no sound has."""
+    is_level = np.array([name.startswith("L") for name in records.names], dtype=bool)
+    is_too_loud = (
+        records.codes.max(axis=0, initial=0) > HIGHEST_DB * _scales(records.names)
+    ) & is_level
+    names = [records.names[index] for index in np.flatnonzero(is_too_loud)]
+    is_too_quiet = (records.column("LAeq") < _LOWEST_LAEQ_DB) & ~records.has(Flag.MIC_FAULT)
+    return np.asarray((records.matrix(names) > HIGHEST_DB).any(axis=1) | is_too_quiet)
 
 
 def _all_names(batches: Sequence[Records]) -> tuple[str, ...]:

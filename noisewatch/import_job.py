@@ -214,6 +214,11 @@ class ImportJob:
                     " --timezone"
                 )
             self._tell.say(f"{path}: a noisewatch export of {file.rows} records")
+            if file.untrue:
+                self._tell.warn(
+                    f"{path}: {file.untrue} records are left out, since they lie in the future or"
+                    " hold a level that no sound has"
+                )
             if file.left_out:
                 self._tell.warn(
                     f"{path}: these columns hold no levels and are left out: {file.left_out}"

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from aggregator.api.access import Access, When, as_text
+from aggregator.model.clock import Clocks
 from aggregator.results.trace import checking, verifying
 from aggregator.results.trace.checking import ReportCheck, StationCheck
 from aggregator.results.trace.verifying import Outcome
@@ -25,6 +26,7 @@ def verify_stations(
             outcome = verifying.verify(
                 access.store, station, start_ms or 0, end_ms or LATEST_MS, progress
             )
+        outcome.problems += verifying.progress_ahead(access.store, station, Clocks().wall_ms())
         days += outcome.days
         yield station.id, outcome
     if (first or last) and not days:

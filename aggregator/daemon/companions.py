@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 
+from aggregator.daemon.jobs.schedule import Periodic
+from aggregator.daemon.jobs.timekeeping import Timekeeper
 from aggregator.model.config import AggregatorConfig
 from noisecore.mqtt import Connection
 
@@ -14,20 +16,28 @@ log = logging.getLogger(__name__)
 
 @contextmanager
 def companions(
-    config: AggregatorConfig, connection: Connection, problems: Callable[[], list[str]]
+    config: AggregatorConfig,
+    connection: Connection,
+    problems: Callable[[], list[str]],
+    timekeeper: Timekeeper | None = None,
 ) -> Iterator[None]:
     """They have their own threads and connections to the store, so none can hold up a receipt."""
+    jobs: list[Periodic] = []
+
+    def all_problems() -> list[str]:
+        return [*problems(), *filter(None, (job.problem for job in jobs))]
+
     with ExitStack() as stack:
         if port := config.aggregator.http_port:
             from aggregator.outputs.web.server import serving
 
-            stack.enter_context(serving(config.aggregator, port, problems))
+            stack.enter_context(serving(config.aggregator, port, all_problems))
         if config.influxdb:
             stack.enter_context(_mirroring(config))
-        if find_spec("apscheduler"):
+        if find_spec("apprise"):
             from aggregator.daemon.jobs.scheduler import scheduled
 
-            stack.enter_context(scheduled(config, connection))
+            jobs += stack.enter_context(scheduled(config, connection, timekeeper))
         else:
             log.warning("without the 'aggregator' extra there are no alerts and no periodic jobs")
         yield

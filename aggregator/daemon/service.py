@@ -9,10 +9,12 @@ from contextlib import ExitStack
 from functools import partial
 
 from aggregator.daemon.companions import companions
+from aggregator.daemon.jobs.timekeeping import Timekeeper
 from aggregator.daemon.pacing import Pace
 from aggregator.daemon.turns import Turns
 from aggregator.intake.feeds.adsb_live import Receiver
 from aggregator.intake.ingest import Ingest
+from aggregator.model.clock import Clocks, Witnesses
 from aggregator.model.config import AggregatorConfig
 from aggregator.store import stations
 from aggregator.store.database import Store
@@ -44,14 +46,16 @@ def run(
             from aggregator.daemon.broker import embedded_broker
 
             stack.enter_context(embedded_broker(config.mqtt.host, config.mqtt.port))
-        ingest = Ingest(store, config)
+        witnesses = Witnesses(Clocks())
+        timekeeper = Timekeeper(store, witnesses)
+        ingest = Ingest(store, config, witnesses)
         subscriptions = [*map(config.mqtt.topics.every, _CHANNELS), *ingest.weather_topics]
         connection = stack.enter_context(
             Connection(config.mqtt, "aggregator", subscriptions, is_wanted=partial(_is_own, config))
         )
         log.info("storing in %s", store.path)
         service = _Service(config, store, ingest, connection, stop)
-        stack.enter_context(companions(config, connection, service.problems))
+        stack.enter_context(companions(config, connection, service.problems, timekeeper))
         while not stop.is_set() and not connection.ready:
             service.step()
         on_ready()
@@ -118,6 +122,7 @@ class _Service:
         try:
             self._connection.mend()
             self._receive()
+            self._ingest.review(time.time_ns() // 1_000_000)
             self._save_sightings()
             self._derive()
             if not self._trouble:

@@ -3,10 +3,13 @@
 import logging
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 
 from paho.mqtt.client import topic_matches_sub
 
+from aggregator.intake.screening import FutureScreen, without_impossible
 from aggregator.intake.weather.messages import read_message
+from aggregator.model.clock import Witnesses
 from aggregator.model.config import AggregatorConfig
 from aggregator.model.site import WeatherFeed
 from aggregator.store import blocks, checks, presence, quarantine, stations, weather
@@ -34,6 +37,7 @@ def store_records(store: Store, station: Station, records: Records, now_ms: int)
         kept = quarantine.keep_unplaced(store, station.key, records[unsynced], "clock not set")
         quarantine.count(store, "records_unplaced", kept)
         records = records[~unsynced]
+    records = without_impossible(store, station, records, now_ms)
     while len(records):
         # A batch may jump over a long outage, and what lies in between need not be read.
         part = records.overlapping(0, int(records.start_ms[0]) + HOUR_MS)
@@ -70,8 +74,12 @@ def store_note(
 
 
 class Ingest:
-    def __init__(self, store: Store, config: AggregatorConfig) -> None:
+    def __init__(
+        self, store: Store, config: AggregatorConfig, witnesses: Witnesses | None = None
+    ) -> None:
+        """Without `witnesses`, no record is judged by its time."""
         self._store = store
+        self._screen = FutureScreen(store, witnesses) if witnesses else None
         self._config = config
         #: Each topic that brings weather, with the stations to which it applies.
         self.weather_topics: dict[str, list[tuple[str, WeatherFeed]]] = defaultdict(list)
@@ -100,6 +108,12 @@ class Ingest:
                     )
         return stored
 
+    def review(self, now_ms: int) -> None:
+        """Store the records that were set aside for a clock which has since been put right."""
+        if self._screen and self._screen.is_review_due:
+            with self._store.writing():
+                self._screen.review(partial(store_records, self._store, now_ms=now_ms))
+
     def _accept(self, message: Message, now_ms: int) -> str | None:
         """The station to which a receipt is due, if one is."""
         if self._accept_weather(message, now_ms):
@@ -113,7 +127,7 @@ class Ingest:
         if not self._config.aggregator.owns(station_id):
             return None
         if channel in (Channel.HEALTH, Channel.STATUS):
-            self._accept_presence(station_id, channel, message.payload)
+            self._accept_presence(station_id, channel, message)
             return None
         if channel == Channel.NOTES:
             note = unpack_note(message.payload)
@@ -124,14 +138,22 @@ class Ingest:
         else:
             records = wire.unpack_batch(message.payload)
             station = self._station(station_id)
+            if self._screen:
+                records = self._screen.passed(station, records, now_ms)
             store_records(self._store, station, records, now_ms)
         presence.note_heard(self._store, station.key, now_ms)
+        if self._screen:
+            self._screen.note_heard(station.id)
         return station_id
 
-    def _accept_presence(self, station_id: str, channel: str, payload: bytes) -> None:
+    def _accept_presence(self, station_id: str, channel: str, message: Message) -> None:
+        payload = message.payload
         # An empty message is how a retained one is cleared.
         if channel == Channel.HEALTH and payload:
             health = unpack_health(payload)
+            # A retained report may be of any age.
+            if self._screen and not message.retained:
+                self._screen.note_health(station_id, health)
             presence.note_health(self._store, self._station(station_id).key, health)
         elif payload in (ONLINE, OFFLINE):
             presence.note_online(self._store, self._station(station_id).key, payload == ONLINE)

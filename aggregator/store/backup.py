@@ -11,8 +11,11 @@ from tempfile import TemporaryDirectory
 from aggregator.store.database import FILE_NAME, Store
 from noisecore import codec
 from noisecore.errors import FormatError, InputError
+from noisecore.times import LATEST_MS
 
 _REPORTS = "reports"
+# Any other is unreadable by no fault of a disk, and `verify` names it.
+_BLOCKS_IN_TIME = f"SELECT data FROM blocks WHERE start_ms >= 0 AND end_ms <= {LATEST_MS}"
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,7 @@ def _check_copy(draft: Path, original: Path) -> tuple[int, int]:
             raise InputError(
                 f"the copy of {original} is damaged ({verdict}), and was not kept; check both disks"
             )
-        for (data,) in copy.db.execute("SELECT data FROM blocks"):
+        for (data,) in copy.db.execute(_BLOCKS_IN_TIME):
             blocks += 1
             try:
                 codec.decode(data)

@@ -11,12 +11,14 @@ from aggregator.store.slots import SLOT_MS, mark_stale, slots_within, split_by_s
 from noisecore import codec
 from noisecore.errors import FormatError
 from noisecore.records import MAX_DURATION_MS, Records
-from noisecore.times import to_text
+from noisecore.times import LATEST_MS, to_text
 
 log = logging.getLogger(__name__)
 
 _LOOK_BACK_SLOTS = MAX_DURATION_MS // SLOT_MS
-_IN_RANGE = "station = ? AND slot >= ? AND slot < ? AND start_ms < ? AND end_ms > ?"
+# The first release could import a block that lies outside these times, and that nothing can read.
+_IN_TIME = f"start_ms >= 0 AND end_ms <= {LATEST_MS}"
+_IN_RANGE = f"station = ? AND slot >= ? AND slot < ? AND start_ms < ? AND end_ms > ? AND {_IN_TIME}"
 
 
 def read(
@@ -33,7 +35,10 @@ def read(
 
 def of_slot(store: Store, station: int, slot: int) -> Records:
     """The records that start in the slot."""
-    sql = "SELECT start_ms, data FROM blocks WHERE station = ? AND slot = ? ORDER BY start_ms"
+    sql = (
+        f"SELECT start_ms, data FROM blocks WHERE station = ? AND slot = ? AND {_IN_TIME}"
+        " ORDER BY start_ms"
+    )
     return overlay(_decode(*row) for row in store.db.execute(sql, (station, slot)).fetchall())
 
 
@@ -63,20 +68,34 @@ def spanned_ms(store: Store, station: int, start_ms: int, end_ms: int) -> float:
 def span(store: Store, station: int) -> tuple[int, int] | None:
     """From the start of the first record to the end of the last."""
     start_ms, end_ms = store.db.execute(
-        """SELECT
-            (SELECT start_ms FROM blocks WHERE station = ?1 ORDER BY slot, start_ms LIMIT 1),
-            (SELECT max(end_ms) FROM blocks WHERE station = ?1
-                AND slot = (SELECT max(slot) FROM blocks WHERE station = ?1))""",
+        f"""SELECT
+            (SELECT start_ms FROM blocks WHERE station = ?1 AND {_IN_TIME}
+                ORDER BY slot, start_ms LIMIT 1),
+            (SELECT max(end_ms) FROM blocks WHERE station = ?1 AND {_IN_TIME} AND slot = (
+                SELECT slot FROM blocks WHERE station = ?1 AND {_IN_TIME}
+                ORDER BY slot DESC LIMIT 1))""",
         (station,),
     ).fetchone()
     return None if start_ms is None else (start_ms, end_ms)
+
+
+def outside_time(store: Store, station: int) -> list[str]:
+    """A word on each block that is unreadable for its time, which all reading passes over."""
+    rows = store.db.execute(
+        f"SELECT start_ms, import_id FROM blocks WHERE station = ? AND NOT ({_IN_TIME})", (station,)
+    )
+    return [
+        f"the records that import {import_id} put at {to_text(start_ms)} lie outside the years 1970"
+        " to 2099, are unreadable, and count nowhere; `withdraw` that import, and repeat it"
+        for start_ms, import_id in rows
+    ]
 
 
 def add(store: Store, station: int, records: Records, import_id: int | None = None) -> None:
     """Store records that conflict with none that are there (see `overlay.compare`)."""
     for part in split_by_slot(records):
         start_ms, end_ms = int(part.start_ms[0]), int(part.end_ms[-1])
-        add_encoded(store, station, start_ms, end_ms, codec.encode(part), import_id)
+        add_encoded(store, station, start_ms, end_ms, codec.encode_readable(part), import_id)
 
 
 def add_encoded(
@@ -110,7 +129,7 @@ def repack(store: Store, station: int, slots: range) -> None:
             alike[records.names].append(records)
         for joined in map(overlay, alike.values()):
             start_ms, end_ms = int(joined.start_ms[0]), int(joined.end_ms[-1])
-            _insert(store, station, start_ms, end_ms, codec.encode(joined), None)
+            _insert(store, station, start_ms, end_ms, codec.encode_readable(joined), None)
 
 
 def delete_sent_before(store: Store, station: int, before_ms: int) -> set[int]:

@@ -6,6 +6,11 @@ from typing import Any
 from aggregator.store.database import Store
 
 
+def closed_key(station_id: str) -> str:
+    """Of the end of the last period that was closed."""
+    return f"closed {station_id}"
+
+
 def get(store: Store, key: str, default: Any = None) -> Any:
     text = store.value("SELECT value FROM progress WHERE key = ?", (key,))
     return default if text is None else json.loads(text)

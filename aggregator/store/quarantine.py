@@ -1,5 +1,7 @@
 """What arrived but cannot count: unreadable messages, and records without a place in time."""
 
+from collections.abc import Sequence
+
 from aggregator.store.database import Store
 from aggregator.store.overlay import compare
 from noisecore import codec
@@ -58,7 +60,7 @@ def keep_unplaced(store: Store, station: int, records: Records, reason: str) -> 
                 int(records.start_ms[0]),
                 int(records.end_ms[-1]),
                 len(records),
-                codec.encode(records),
+                codec.encode_readable(records),
             ),
         )
     return len(records)
@@ -71,3 +73,30 @@ def unplaced(store: Store, station: int) -> list[tuple[str, Records]]:
 
 def unplaced_count(store: Store, station: int) -> int:
     return int(store.value("SELECT total(records) FROM unplaced WHERE station = ?", (station,)))
+
+
+def stations_with(store: Store, reason: str) -> list[int]:
+    sql = "SELECT DISTINCT station FROM unplaced WHERE reason = ?"
+    return [station for (station,) in store.db.execute(sql, (reason,))]
+
+
+def has_any(store: Store, station: int, reasons: Sequence[str]) -> bool:
+    sql = "SELECT 1 FROM unplaced WHERE station = ? AND reason = ? LIMIT 1"
+    return any(store.value(sql, (station, reason)) for reason in reasons)
+
+
+def earliest(store: Store, station: int, reason: str, most: int) -> list[tuple[int, Records]]:
+    """Each batch with a number that holds within the transaction."""
+    sql = (
+        "SELECT rowid, data FROM unplaced WHERE station = ? AND reason = ? ORDER BY end_ms LIMIT ?"
+    )
+    rows = store.db.execute(sql, (station, reason, most))
+    return [(number, codec.decode(data)) for number, data in rows]
+
+
+def settle(store: Store, number: int, reason: str | None) -> None:
+    """Keep a batch for another reason, or with None let go of one that has found its place."""
+    if reason:
+        store.db.execute("UPDATE unplaced SET reason = ? WHERE rowid = ?", (reason, number))
+    else:
+        store.db.execute("DELETE FROM unplaced WHERE rowid = ?", (number,))

@@ -52,5 +52,5 @@ class StagedBlocks:
         start_ms, end_ms = int(records.start_ms[0]), int(records.end_ms[-1])
         self._db.execute(
             "INSERT OR REPLACE INTO blocks VALUES (?, ?, ?, ?, ?)",
-            (start_ms // SLOT_MS, start_ms, end_ms, len(records), codec.encode(records)),
+            (start_ms // SLOT_MS, start_ms, end_ms, len(records), codec.encode_readable(records)),
         )

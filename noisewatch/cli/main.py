@@ -18,7 +18,7 @@ from noisewatch.cli.output import say
 #: Optional libraries, and the extra that brings each.
 _EXTRAS = {"onnxruntime": "tagger"} | dict.fromkeys(
     (
-        *("apprise", "apscheduler", "fastapi", "openpyxl", "holidays", "influxdb_client"),
+        *("apprise", "fastapi", "openpyxl", "holidays", "influxdb_client"),
         *(
             "matplotlib",
             "polars",

@@ -6,16 +6,18 @@ from collections.abc import Iterator
 from aggregator import api
 from aggregator.formulas.uncertainty import Verdict
 from aggregator.model.calendar import Calendar
+from aggregator.model.clock import FUTURE_MS
 from aggregator.model.rows.verdicts import PeriodRow
 from aggregator.model.schemes import REFERENCE
 from aggregator.store import blocks, progress, provenance
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
-from noisecore.times import HOUR_MS, to_datetime, to_ms
+from noisecore.times import DAY_MS, HOUR_MS, to_datetime, to_ms
 
 #: A period that is not complete waits this long for a station's backlog.
 WAIT_MS = 6 * HOUR_MS
 _COMPLETE_SHARE = 0.99
+_MOST_AT_ONCE_MS = 31 * DAY_MS
 
 
 def close_periods(store: Store, station: Station, now_ms: int) -> Iterator[PeriodRow]:
@@ -23,7 +25,7 @@ def close_periods(store: Store, station: Station, now_ms: int) -> Iterator[Perio
 
     Closing only says when a result is announced. Data that comes later still counts in queries.
     """
-    key, calendar = f"closed {station.id}", Calendar(station.zone, REFERENCE)
+    key, calendar = progress.closed_key(station.id), Calendar(station.zone, REFERENCE)
     ended_ms = [
         edge
         for edge in calendar.period_edges(now_ms - 48 * HOUR_MS, now_ms).tolist()
@@ -31,6 +33,9 @@ def close_periods(store: Store, station: Station, now_ms: int) -> Iterator[Perio
     ]
     # A station that is new to the scheduler begins with its latest period, and not its history.
     from_ms = progress.get(store, key, ended_ms[-2])
+    if from_ms > now_ms + FUTURE_MS:
+        # A clock that was ahead left this.
+        progress.put(store, key, from_ms := ended_ms[-2])
     if from_ms >= ended_ms[-1] or not blocks.span(store, station.key):
         return
     if provenance.is_outdated(store, station.key):
@@ -39,8 +44,18 @@ def close_periods(store: Store, station: Station, now_ms: int) -> Iterator[Perio
     is_waiting = from_ms == ended_ms[-2] and now_ms < ended_ms[-1] + WAIT_MS
     if is_waiting and not _may_be_complete(store, station, from_ms, ended_ms[-1]):
         return
+    until_ms = ended_ms[-1]
+    # A clock that was behind may have left years to go through, and nothing in them.
+    while until_ms - from_ms > _MOST_AT_ONCE_MS:
+        stop_ms = from_ms + _MOST_AT_ONCE_MS
+        edges_ms = calendar.period_edges(stop_ms - 48 * HOUR_MS, stop_ms)
+        stop_ms = int(edges_ms[edges_ms <= stop_ms][-1])
+        if blocks.holds(store, station.key, from_ms, stop_ms):
+            until_ms = stop_ms
+        else:
+            from_ms = stop_ms
     (own := api.Station.of(store, station)).update()
-    for row in own.assess(to_datetime(from_ms), to_datetime(ended_ms[-1])):
+    for row in own.assess(to_datetime(from_ms), to_datetime(until_ms)):
         is_complete = (
             row["seconds"] + row["excluded_s"]
             >= _COMPLETE_SHARE * (to_ms(row["end"]) - to_ms(row["start"])) / 1000

@@ -5,14 +5,16 @@ import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import UTC, datetime, timedelta
-
-from apscheduler.schedulers.background import BackgroundScheduler
+from functools import partial
 
 from aggregator import api
 from aggregator.daemon.jobs import closing
 from aggregator.daemon.jobs.reports import needed_from_ms, write_due_reports
 from aggregator.daemon.jobs.retention import apply_retention
+from aggregator.daemon.jobs.schedule import Periodic, running
+from aggregator.daemon.jobs.timekeeping import Timekeeper
+from aggregator.intake import screening
+from aggregator.model.clock import Clocks
 from aggregator.model.config import AggregatorConfig
 from aggregator.model.rows.verdicts import PeriodRow
 from aggregator.outputs.alerts import ledger
@@ -22,6 +24,7 @@ from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.mqtt import Connection
 from noisecore.rows import flat
+from noisecore.times import DAY_MS
 from noisecore.topics import Channel
 
 logger = logging.getLogger(__name__)
@@ -39,21 +42,37 @@ _LABELS_TO_LEARN = 20
 class Jobs:
     """Each takes the store and the time, so that a test can run months of them at once."""
 
-    def __init__(self, config: AggregatorConfig, connection: Connection, now_ms: int) -> None:
+    def __init__(
+        self,
+        config: AggregatorConfig,
+        connection: Connection,
+        now_ms: int,
+        timekeeper: Timekeeper | None = None,
+    ) -> None:
+        """Without a `timekeeper`, the time that a job is given is believed."""
         self._config = config
+        self._timekeeper = timekeeper
         self._connection = connection
         self._delivery = Delivery(config, connection)
         self._listening_ms = self._connected_ms = now_ms
 
     def watch(self, store: Store, now_ms: int) -> None:
-        rules = self._config.alerts
+        rules, keeper = self._config.alerts, self._timekeeper
+        if keeper:
+            step_ms = keeper.tick()
+            self._listening_ms += step_ms
+            self._connected_ms += step_ms
         if self._connection.ready:
             self._connected_ms = now_ms
         else:
             self._listening_ms = now_ms
 
         def check(station: Station) -> None:
+            if keeper:
+                keeper.mend_heard(store, station, 1000 * rules.silent_after_s)
             found = api.Station.of(store, station).troubles(rules, now_ms, self._listening_ms)
+            found |= screening.findings(store, station, now_ms)
+            found |= keeper.of_station(station) if keeper else {}
             self._settle(store, station.id, found, now_ms)
 
         self._for_own_stations(store, check)
@@ -68,13 +87,18 @@ class Jobs:
 
             if (late_s := behind_s(store, now_ms)) > rules.mirror_behind_s:
                 own["mirror"] = f"InfluxDB has taken nothing for {late_s:.0f} s"
+        own |= keeper.of_aggregator() if keeper else {}
         self._settle(store, ledger.AGGREGATOR, own, now_ms)
+        if keeper:
+            keeper.save(store)
 
     def deliver(self, store: Store, _now_ms: int) -> None:
         self._delivery.send_waiting(store)
 
     def close_periods(self, store: Store, now_ms: int) -> None:
         def close(station: Station) -> None:
+            if self._timekeeper and not self._timekeeper.may_close(station, now_ms):
+                return
             topic = self._config.mqtt.topics.of(station.id, Channel.PERIODS)
             for row in closing.close_periods(store, station, now_ms):
                 self._settle(store, station.id, closing.limit_finding(row), now_ms)
@@ -89,11 +113,15 @@ class Jobs:
 
     def report(self, store: Store, now_ms: int) -> None:
         settings = self._config.aggregator
+
+        def write(station: Station) -> None:
+            by_ms = self._timekeeper.proven_ms(station, now_ms) if self._timekeeper else now_ms
+            if by_ms is not None:
+                write_due_reports(store, station, settings, by_ms)
+
         # While the broker is away, the stations' backlog cannot come.
         if settings.reports and self._connection.ready:
-            self._for_own_stations(
-                store, lambda station: write_due_reports(store, station, settings, now_ms)
-            )
+            self._for_own_stations(store, write)
 
     def retain(self, store: Store, now_ms: int) -> None:
         settings = self._config.aggregator
@@ -101,8 +129,11 @@ class Jobs:
             return
 
         def apply(station: Station) -> None:
-            needed_ms = needed_from_ms(store, station, settings, now_ms)
-            apply_retention(store, station, keep_days, now_ms, needed_ms)
+            by_ms = self._timekeeper.aged_ms(station, now_ms) if self._timekeeper else now_ms
+            if by_ms is not None:
+                needed_ms = needed_from_ms(store, station, settings, by_ms)
+                needed_ms = min(needed_ms, by_ms - keep_days * DAY_MS)
+                apply_retention(store, station, keep_days, now_ms, needed_ms)
 
         self._for_own_stations(store, apply)
 
@@ -141,11 +172,11 @@ class Jobs:
                 time.sleep(min(took_s, _LONGEST_REST_S))
 
 
-@contextmanager
-def scheduled(config: AggregatorConfig, connection: Connection) -> Iterator[None]:
-    """Plain UTC intervals: APScheduler's local cron triggers skip a day at the spring clock
-    change."""
-    jobs = Jobs(config, connection, time.time_ns() // 1_000_000)
+def timetable(
+    config: AggregatorConfig, connection: Connection, timekeeper: Timekeeper | None
+) -> list[Periodic]:
+    clocks = timekeeper.clocks if timekeeper else Clocks()
+    jobs = Jobs(config, connection, clocks.wall_ms(), timekeeper)
     every_s: dict[Job, float] = {
         jobs.watch: min(10, config.alerts.silent_after_s / 2),
         jobs.deliver: 2,
@@ -154,22 +185,25 @@ def scheduled(config: AggregatorConfig, connection: Connection) -> Iterator[None
         jobs.retain: 6 * 3600,
         jobs.learn: 86400,
     }
+    # In a large network these have turns that are long by right.
+    patience_s: dict[Job, float] = {jobs.deliver: 900, jobs.close_periods: 1800, jobs.report: 86400}
 
     def run(job: Job) -> None:
         with Store(config.aggregator.data_dir) as store:
-            job(store, time.time_ns() // 1_000_000)
+            job(store, clocks.wall_ms())
 
-    logging.getLogger("apscheduler").setLevel(logging.ERROR)
-    scheduler = BackgroundScheduler(
-        timezone=UTC, job_defaults={"coalesce": True, "misfire_grace_time": None}
-    )
-    for job, seconds in every_s.items():
-        first = datetime.now(UTC) + timedelta(seconds=min(seconds / 12, 300))
-        scheduler.add_job(
-            run, "interval", [job], name=job.__name__, seconds=seconds, next_run_time=first
-        )
-    scheduler.start()
-    try:
-        yield
-    finally:
-        scheduler.shutdown(wait=False)
+    def running_s() -> float:
+        return clocks.running_ms() / 1000
+
+    return [
+        Periodic(job.__name__, partial(run, job), seconds, running_s, patience_s.get(job, 0))
+        for job, seconds in every_s.items()
+    ]
+
+
+@contextmanager
+def scheduled(
+    config: AggregatorConfig, connection: Connection, timekeeper: Timekeeper | None = None
+) -> Iterator[list[Periodic]]:
+    with running(jobs := timetable(config, connection, timekeeper)):
+        yield jobs

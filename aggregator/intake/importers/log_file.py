@@ -18,19 +18,25 @@ from aggregator.intake.importers.plausibility import Plausibility
 from aggregator.intake.importers.settings import START, stated_interval_ms, stated_offset
 from aggregator.intake.importers.shared_seconds import share_seconds
 from aggregator.intake.importers.sites import Sites, site_columns
+from aggregator.intake.importers.stray_rows import StrayRows
 from aggregator.intake.importers.time_order import Rows, TimeOrder, joined
 from aggregator.intake.importers.timing import begins_before_first_stamp, find_timing
 from aggregator.intake.importers.units import cell_weightings
 from aggregator.intake.tables.ahead import one_ahead
+from aggregator.model.clock import Clocks
 from noisecore.arrays import Ints
 from noisecore.errors import InputError
 from noisecore.flags import Flag
 from noisecore.records import MAX_DURATION_MS, MISSING, Records
 from noisecore.times import to_datetime, to_text
 
+_STRAY = "with a stray time"
+
 
 class LogFile:
-    def __init__(self, path: Path, options: LogOptions) -> None:
+    def __init__(self, path: Path, options: LogOptions, now_ms: int | None = None) -> None:
+        self._strays = StrayRows(Clocks().wall_ms() if now_ms is None else now_ms)
+        self._first_stray: tuple[int, int] | None = None
         self._options = options
         #: `counted` says how the rows got their times, if they have none of their own.
         self.table, self.counted = open_table(path, options)
@@ -72,6 +78,7 @@ class LogFile:
                 rows = self._parser.parse(chunk)
                 first_stamps_ms += rows["stamp_ms"][: 2 - len(first_stamps_ms)].tolist()
                 ordered.add(rows)
+                self._strays.add(rows["stamp_ms"])
                 progress(chunk.progress / 2)
             self._sites.refuse_mixed()
             if self._stamps_are_ends(np.array(first_stamps_ms, dtype=np.int64)):
@@ -82,6 +89,11 @@ class LogFile:
                 progress(0.5 + done / ordered.rows / 2)
                 if len(used := self._account(records)):
                     yield used
+        if not self.rows_used and self._first_stray:
+            raise InputError(
+                f"{self.table.origin}: its rows lie in the future ({self._stray_text()}); check"
+                " --date-order, the logger's clock and this computer's"
+            )
         if not self.rows_used:
             raise InputError(f"{self.table.origin}: none of its rows has a time and a level")
 
@@ -89,6 +101,11 @@ class LogFile:
         found = [*self.columns.warnings, *self._sites.warnings(), *self._plausibility.warnings()]
         if others := self.table.source.other_sheets:
             found.append(f"the tables on {', '.join(others)} are left out; --sheet picks one")
+        if self._first_stray:
+            found.append(
+                f"{self.skipped[_STRAY]} rows are left out, since they lie in the future or years"
+                f" from the rest ({self._stray_text()}); check the logger's clock"
+            )
         if self._rows_sharing:
             found.append(
                 f"{self._rows_sharing} rows have the stamp of the row before; each second is"
@@ -141,7 +158,9 @@ class LogFile:
         carried: Rows | None = None
         done = 0
         for chunk in ordered:
-            rows = self._without_repeats(chunk)
+            rows = self._without_repeats(self._without_strays(chunk))
+            if not len(rows):
+                continue
             rows = rows if carried is None else joined([carried, rows])
             ready = len(rows) - 2 * RUN
             if ready > done + 2 * RUN:
@@ -150,6 +169,18 @@ class LogFile:
             carried = rows
         if carried is not None and len(carried):
             yield self._to_records(carried)[done:]
+
+    def _without_strays(self, rows: Rows) -> Rows:
+        if not (is_stray := self._strays.among(rows["stamp_ms"])).any():
+            return rows
+        first = rows[np.argmax(is_stray)]
+        self._first_stray = self._first_stray or (int(first["line"]), int(first["stamp_ms"]))
+        self.skipped[_STRAY] += int(is_stray.sum())
+        return rows[~is_stray]
+
+    def _stray_text(self) -> str:
+        line, stamp_ms = self._first_stray or (0, 0)
+        return f"line {line} is stamped {to_text(stamp_ms, self.timing.stamp.zone)}"
 
     def _without_repeats(self, rows: Rows) -> Rows:
         same = np.flatnonzero(rows["stamp_ms"][1:] == rows["stamp_ms"][:-1])

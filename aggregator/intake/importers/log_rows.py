@@ -18,11 +18,11 @@ from aggregator.intake.tables.time_columns import StampReader
 from noisecore.arrays import Floats, Ints
 from noisecore.errors import InputError
 from noisecore.flags import Flag
-from noisecore.records import MAX_DURATION_MS, Records
+from noisecore.records import HIGHEST_DB, MAX_DURATION_MS, Records
 from noisecore.times import DAY_MS, HOUR_MS, MINUTE_MS
 
-#: Outside these, a value is a logger's way of saying that it has none. Sound in air ends at 194 dB.
-LOWEST_BROADBAND_DB, LOWEST_BAND_DB, HIGHEST_DB = 0.0, -60.0, 194.0
+#: Below these, as above `HIGHEST_DB`, a value is a logger's way of saying that it has none.
+LOWEST_BROADBAND_DB, LOWEST_BAND_DB = 0.0, -60.0
 
 _NOT_SET = r"^(0+([.,]0*)?|no?|false|f|off|ok|none|nan|n/?a|falso|nein|non|[-._/ ]*)$"
 _SUMMARY = re.compile(

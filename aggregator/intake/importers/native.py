@@ -11,14 +11,15 @@ import polars as pl
 from aggregator.intake.tables.layout import split_line
 from aggregator.intake.tables.text_file import TextFile
 from aggregator.model import export_layout as layout
+from aggregator.model.clock import Clocks, is_set
 from aggregator.model.export_layout import DURATION, FLAG_BITS, FLAGS, RECORD_HEAD, TIME
 from noisecore.arrays import Bools
 from noisecore.codec import MAX_COLUMNS
 from noisecore.columns import VALID_NAME
 from noisecore.errors import InputError
-from noisecore.records import MAX_DURATION_MS, MISSING, Records
+from noisecore.records import MAX_DURATION_MS, MISSING, Records, impossible_rows
 from noisecore.text import detect_encoding
-from noisecore.times import LATEST_MS, to_datetime
+from noisecore.times import DAY_MS, LATEST_MS, to_datetime
 
 _OFFSET = layout.offset_column(TIME)
 _PARQUET = "PAR1"
@@ -34,8 +35,12 @@ def is_native(path: Path) -> bool:
 
 
 class NativeFile:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, now_ms: int | None = None) -> None:
         self._path = path
+        now_ms = Clocks().wall_ms() if now_ms is None else now_ms
+        self._latest_ms = now_ms + DAY_MS if is_set(now_ms) else LATEST_MS
+        #: Records that are left out, for an impossible level or a time in the future.
+        self.untrue = 0
         self._is_parquet = _beginning(path).startswith(_PARQUET)
         self._is_italian = _beginning(path).startswith(_ITALIAN)
         self._first_time: str | None = None
@@ -55,7 +60,9 @@ class NativeFile:
                 before_ms = np.append(end_ms, records.end_ms[:-1])
                 self._refuse(records.start_ms < before_ms, "it starts before the last one ends")
                 self.rows, end_ms = self.rows + len(records), int(records.end_ms[-1])
-                yield records
+                is_untrue = impossible_rows(records) | (records.start_ms > self._latest_ms)
+                self.untrue += int(is_untrue.sum())
+                yield records[~is_untrue]
         except pl.exceptions.PolarsError as error:
             cause = str(error).partition("\n")[0]
             raise InputError(f"{self._path} cannot be read ({cause}); export it again") from error

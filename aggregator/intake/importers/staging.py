@@ -17,7 +17,7 @@ from aggregator.store.staged import StagedBlocks
 from noisecore import codec
 from noisecore.errors import InputError
 from noisecore.records import Records, merge
-from noisecore.times import to_text
+from noisecore.times import LATEST_MS, to_text
 
 
 @dataclass(frozen=True)
@@ -113,6 +113,11 @@ class Staging:
 
     def _add_slot(self, origin: str, records: Records) -> None:
         start_ms, end_ms = int(records.start_ms[0]), int(records.end_ms[-1])
+        if start_ms < 0 or end_ms > LATEST_MS:
+            raise InputError(
+                f"{origin}: the record at {to_text(start_ms, self.zone)} lies outside the years"
+                " 1970 to 2099 in UTC. Nothing was imported; correct its time"
+            )
         slot = start_ms // SLOT_MS
         for other_slot, other in self._staged.near(start_ms, end_ms):
             conflicts = compare(other, records).conflicts

@@ -1,5 +1,6 @@
 """Raw records as a sheet, with nothing left out or rounded."""
 
+import logging
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -22,6 +23,8 @@ from noisecore.errors import InputError
 from noisecore.records import Records
 from noisecore.times import HOUR_MS
 
+log = logging.getLogger(__name__)
+
 _WINDOW_MS = 3 * HOUR_MS
 
 
@@ -29,6 +32,8 @@ def seconds_sheet(
     store: Store, station: Station, span_ms: tuple[int, int], progress: Callable[[float], None]
 ) -> Sheet:
     """The records that start in the span, so that adjoining exports share none."""
+    for problem in blocks.outside_time(store, station.key):
+        log.warning("%s: %s", station.id, problem)
     names = _level_names(_batches(store, station, span_ms))
     head = {TIME: time_type(station.zone), DURATION: pl.Int64(), FLAGS: pl.String()}
     schema = pl.Schema(head | dict.fromkeys(names, pl.Float64()))

@@ -4,15 +4,17 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from aggregator.model.clock import FUTURE_MS
 from aggregator.results.trace.derived import differing_slots, waiting_slots
 from aggregator.results.trace.fingerprint import local_days
 from aggregator.results.trace.raw import damaged_slots
-from aggregator.store import audit, stations
+from aggregator.store import audit, blocks, stations
+from aggregator.store import progress as progress_kept
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS, slots_within
 from aggregator.store.stations import Station
 from noisecore.errors import FormatError
-from noisecore.times import to_datetime
+from noisecore.times import to_datetime, to_text
 
 
 @dataclass
@@ -29,6 +31,17 @@ def integrity_problems(store: Store) -> list[str]:
     return audit.integrity_problems(store)
 
 
+def progress_ahead(store: Store, station: Station, now_ms: int) -> list[str]:
+    closed_ms = progress_kept.get(store, progress_kept.closed_key(station.id), 0)
+    if closed_ms <= now_ms + FUTURE_MS:
+        return []
+    return [
+        f"its periods are closed up to {to_text(closed_ms, station.zone)}, in the future. Check"
+        " this computer's clock; if it is right, `aggregator run` goes back to today. Remove"
+        " any scheduled report that was written before its period ended"
+    ]
+
+
 def verify(
     store: Store,
     station: Station,
@@ -41,6 +54,7 @@ def verify(
         Outcome(),
         audit.known_slots(store, station.key, slots_within(start_ms, end_ms)),
     )
+    outcome.problems += blocks.outside_time(store, station.key)
     if not known:
         return outcome
     days = list(local_days(station.zone, min(known) * SLOT_MS, (max(known) + 1) * SLOT_MS))
