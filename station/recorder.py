@@ -4,6 +4,7 @@ from noisecore.flags import Flag
 from noisecore.records import Records
 from station.calibration.response_file import read_response
 from station.calibration.sensitivity import Sensitivity
+from station.capture.live import LiveSource
 from station.capture.source import Second, Source
 from station.config import AudioTable
 from station.meter.dropouts import Dropouts
@@ -24,6 +25,7 @@ class Recorder:
     ) -> None:
         self.tagger = tagger
         self._audio = audio
+        self._source = source
         self._sensitivity = sensitivity
         self._screening = Screening(source.clips_at_full_scale)
         self._response = read_response(audio.response_file) if audio.response_file else None
@@ -34,6 +36,8 @@ class Recorder:
         self._dropouts = Dropouts()
 
     def record(self, second: Second) -> Records:
+        if isinstance(self._source, LiveSource):
+            self._sensitivity.is_unmixed = self._source.is_unmixed
         if second.break_before:
             self._meter = Meter(self._meter.rate_hz, 0.0, self._response)
         self._meter.full_scale_db = self._sensitivity.full_scale_db

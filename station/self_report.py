@@ -60,9 +60,11 @@ class SelfReport:
 
     def alarms(self) -> dict[str, str]:
         used, free_mb = self.spooler.used, machine.disk_free_mb(self.data_dir)
-        no_audio = self.source.reader.problem if isinstance(self.source, LiveSource) else None
+        live = self.source if isinstance(self.source, LiveSource) else None
         alarms = {
-            "microphone": no_audio or self.recorder.fault,
+            "microphone": (live and live.reader.problem)
+            or self.recorder.fault
+            or (live and live.losses.problem),
             "clock": not self.clock_is_set and "not set; records are held until it is",
             "spool": used >= SPOOL_ALARM and f"{used:.0%} full; at 100% the oldest records go",
             "disk": self.spool.problem or (free_mb < machine.LOW_DISK_MB and f"{free_mb} MB free"),

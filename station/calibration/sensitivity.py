@@ -13,6 +13,7 @@ log = logging.getLogger(__name__)
 FILE_NAME = "calibration.json"
 #: Stands in when nothing says how sensitive the microphone is. Such records are flagged.
 ASSUMED_FULL_SCALE_DB = 120.0
+_MIXING_LOSS_DB = 6.02
 
 
 class _Saved(BaseModel):
@@ -25,6 +26,8 @@ class _Saved(BaseModel):
     reference_db: float | None = None
     #: The mixer's settings to which the sensitivity belongs.
     mixer: str | None = None
+    #: False in files of the first release, which mixed a sound server's two channels.
+    of_one_channel: bool = False
 
     @property
     def known_db(self) -> float | None:
@@ -36,10 +39,15 @@ class Sensitivity:
         self._path = data_dir / FILE_NAME
         self._device, self._channel = audio.device, audio.channel or 1
         self._saved = _Saved(
-            configured_db=audio.full_scale_db, device=self._device, channel=self._channel
+            configured_db=audio.full_scale_db,
+            device=self._device,
+            channel=self._channel,
+            of_one_channel=True,
         )
         self._replaced: _Saved | None = None
         self.mixer_now: str | None = None
+        #: Whether the channel is seen to differ from that mix.
+        self.is_unmixed = False
         self._is_unreadable = False
         try:
             saved = _Saved.model_validate_json(self._path.read_bytes())
@@ -94,6 +102,13 @@ class Sensitivity:
             return f"the calibration was made with the device {self._saved.device!r}"
         if self._saved.adjusted_db is not None and self._saved.channel != self._channel:
             return f"the calibration was made on channel {self._saved.channel}"
+        if self.is_unmixed and not self._saved.of_one_channel:
+            return (
+                "the full scale dates from when this source's two channels were mixed, and levels"
+                " may now be 6 dB high; run `station calibrate --adjust --level DB`, or give"
+                f" audio.full_scale_db a new value ({self.known_db - _MIXING_LOSS_DB:.2f} if it was"
+                " found with a calibrator and the other channel is silent)"
+            )
         if self._saved.mixer and self.mixer_now not in (None, self._saved.mixer):
             return f"the mixer gain has changed from [{self._saved.mixer}] to [{self.mixer_now}]"
         return None
@@ -115,6 +130,7 @@ class Sensitivity:
         saved = self._saved.model_copy(update={"mixer": self.mixer_now or self._saved.mixer})
         saved.device, saved.channel = self._device, self._channel
         saved.reference_db = reference_db or saved.reference_db
+        saved.of_one_channel |= reference_db is not None
         if adjusted_db is not None:
             saved.adjusted_db = adjusted_db
         draft = self._path.with_suffix(".new")

@@ -35,6 +35,8 @@ class Frame(IntEnum):
     AUDIO_AFTER_OVERFLOW = 2
     #: Text that says why the process is about to end.
     FAILED = 3
+    #: Sent once: the channel differs from the mix of two that the first release measured here.
+    UNMIXED = 4
 
 
 def main(name: str, rate_hz: int, channel: int) -> None:
@@ -59,8 +61,11 @@ def _capture(name: str, rate_hz: int, channel: int) -> None:
             kind = Frame.AUDIO_AFTER_OVERFLOW if status.input_overflow else Frame.AUDIO
             blocks.put((kind, boot_time_s(), bytes(data)))
 
-    # Asked for one channel of a stereo device, a sound server would mix the two.
-    channels = max(channel, 2 if device.channels == 2 else 1)
+    # Asked for one channel of a stereo source, a sound server or ALSA's plug would mix the two.
+    # They claim 32 or more whatever the source has, and give a mono source whole on both.
+    is_virtual = device.channels > 2 and device.alsa_card is None
+    channels = max(channel, 2 if device.channels == 2 or is_virtual else 1)
+    may_differ = is_virtual and channel == 1
     try:
         stream = sounddevice.RawInputStream(
             rate_hz,
@@ -81,7 +86,12 @@ def _capture(name: str, rate_hz: int, channel: int) -> None:
     _write(Frame.OPENED, boot_time_s(), json.dumps(opened).encode())
     while block := blocks.get():
         kind, arrived_s, data = block
-        _write(kind, arrived_s, array("f", data)[channel - 1 :: channels].tobytes())
+        samples = array("f", data)
+        own = samples[channel - 1 :: channels].tobytes()
+        if may_differ and own != samples[1::channels].tobytes():
+            may_differ = False
+            _write(Frame.UNMIXED, arrived_s, b"")
+        _write(kind, arrived_s, own)
     raise InputError(f"{device.name!r} has gone; is it unplugged?")
 
 

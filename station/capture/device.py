@@ -37,6 +37,7 @@ class DeviceReader:
         self.problem: str | None = None
         self.alsa_card: int | None = None
         self.restarts = 0
+        self._is_unmixed = False
         self._reopening: str | None = None
 
     def read(self, timeout_s: float) -> tuple[list[Block], str | None]:
@@ -96,8 +97,12 @@ class DeviceReader:
                 self.alsa_card = opened["card"]
                 log.info("capturing from %r", opened["name"])
                 continue
+            if kind == Frame.UNMIXED:
+                self._is_unmixed = True
+                continue
             samples = np.nan_to_num(np.frombuffer(data, dtype=np.float32), posinf=1, neginf=-1)
-            blocks.append(Block(samples, arrived_s, kind == Frame.AUDIO_AFTER_OVERFLOW))
+            after_overflow = kind == Frame.AUDIO_AFTER_OVERFLOW
+            blocks.append(Block(samples, arrived_s, after_overflow, self._is_unmixed))
             self.problem, self._pause_s = None, 0.5
             self._deadline_s = boot_time_s() + _FROZEN_AFTER_S
         return None

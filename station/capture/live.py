@@ -2,6 +2,7 @@
 
 from station.capture.device import DeviceReader
 from station.capture.framer import Framer
+from station.capture.losses import Losses
 from station.capture.source import ClockReading, Second
 from station.capture.timeline import TimedBlock, Timeline
 from station.clock import Clock
@@ -16,6 +17,9 @@ class LiveSource:
         self.reader = reader
         #: The times that the driver reported lost input, or the sample count showed it.
         self.overflows = 0
+        self.losses = Losses()
+        self.is_unmixed = False
+        self._was_broken_off = False
         self._clock = clock
         self._timeline = Timeline(rate_hz)
         self._framer = Framer(rate_hz)
@@ -28,6 +32,7 @@ class LiveSource:
 
     def read(self, timeout_s: float) -> list[Second]:
         blocks, failure = self.reader.read(timeout_s)
+        self.is_unmixed |= any(block.is_unmixed for block in blocks)
         seconds = self._frame([timed for block in blocks for timed in self._timeline.add(block)])
         return seconds + self._end_stream(f"no audio: {failure}") if failure else seconds
 
@@ -42,11 +47,17 @@ class LiveSource:
 
     def _end_stream(self, reason: str) -> list[Second]:
         timeline, self._timeline = self._timeline, Timeline(self.rate_hz)
-        return self._frame(timeline.flush()) + self._framer.interrupt(reason)
+        seconds = self._frame(timeline.flush()) + self._framer.interrupt(reason)
+        self._was_broken_off = True
+        return seconds
 
     def _frame(self, blocks: list[TimedBlock]) -> list[Second]:
         if not blocks:
             return []
         clock = self.read_clock()
-        self.overflows += sum(bool(block.gap_s or block.after_overflow) for block in blocks)
+        for block in blocks:
+            lost = bool(block.gap_s or block.after_overflow)
+            self.overflows += lost
+            self.losses.see(block.start_s, lost=lost or self._was_broken_off)
+            self._was_broken_off = False
         return [second for block in blocks for second in self._framer.add(block, clock)]

@@ -23,6 +23,8 @@ class Block:
     #: In seconds since boot.
     arrived_s: float
     after_overflow: bool = False
+    #: One side of a stereo source, whose two sides the first release mixed.
+    is_unmixed: bool = False
 
 
 @dataclass(frozen=True)

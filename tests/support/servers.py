@@ -103,7 +103,8 @@ class Mosquitto(Process):
 class AudioServer(Process):
     """PulseAudio with a null sink, whose monitor is the PortAudio input device `mic`."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, channels=1):
+        self.channels = channels
         self.socket = folder / "pa.sock"
         (folder / ".asoundrc").write_text(
             'pcm.mic { type pulse; device "mic.monitor"; hint.description "test mic" }\n'
@@ -117,7 +118,8 @@ class AudioServer(Process):
         command += ["--exit-idle-time=-1", "--disable-shm=yes", "-L"]
         command += [f"module-native-protocol-unix socket={self.socket} auth-anonymous=1", "-L"]
         command += [
-            "module-null-sink sink_name=mic rate=48000 channels=1 format=float32le norewinds=1"
+            f"module-null-sink sink_name=mic rate=48000 channels={channels}"
+            " format=float32le norewinds=1"
         ]
         super().__init__(command, folder / "pulseaudio.log", env)
 
@@ -131,7 +133,9 @@ class AudioServer(Process):
         path = self.log_path.with_name(f"{name}.f32")
         samples.astype("<f4").tofile(path)
         command = [program("pacat"), "-d", "mic", "--format=float32le", "--rate=48000"]
-        return Process([*command, "--channels=1", path], path.with_suffix(".log"), self.env)
+        return Process(
+            [*command, f"--channels={self.channels}", path], path.with_suffix(".log"), self.env
+        )
 
 
 def service(side, config, env=None):
