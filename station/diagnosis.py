@@ -39,7 +39,7 @@ _SPOOL_BYTES_PER_S = 150
 @dataclass(frozen=True)
 class Finding:
     check: str
-    status: Literal["ok", "warning", "FAILED"]
+    status: Literal["ok", "warning", "FAILED", "skipped"]
     detail: str
     remedy: str = ""
 
@@ -52,9 +52,17 @@ class _Running(BaseModel):
     mixer: str | None = None
 
 
+def without_config(why: str) -> Iterator[Finding]:
+    """The checks that cannot be made. One remedy mends them all."""
+    yield Finding("Config", "skipped", why, "give --config FILE to run the skipped checks")
+    for name in ("Calibration", "Device", "Clock", "Tagger", "Broker", "Disk", "Alarms"):
+        yield Finding(name, "skipped", "it needs the config")
+
+
 def diagnose(config: StationConfig) -> Iterator[Finding]:
     checks = {"Config": _config, "Calibration": _calibration, "Device": _device, "Clock": _clock}
-    for name, check in (checks | {"Tagger": _tagger, "Broker": _broker, "Disk": _disk}).items():
+    checks |= {"Tagger": _tagger, "Broker": _broker, "Disk": _disk, "Alarms": _alarms}
+    for name, check in checks.items():
         try:
             yield from check(config)
         except InputError as error:
@@ -67,6 +75,21 @@ def _config(config: StationConfig) -> Iterator[Finding]:
         yield Finding("Config", "warning", detail, "restart the station, and check again")
     else:
         yield Finding("Config", "ok", f"station {config.station.id}")
+
+
+def _alarms(config: StationConfig) -> Iterator[Finding]:
+    """The service has its own user, sandbox and past, so it may fail where this check does not."""
+    running = _running(config)
+    if running is None:
+        yield Finding("Alarms", "skipped", "no station runs here, or this user cannot reach it")
+        return
+    if not running.health.alarms:
+        yield Finding("Alarms", "ok", "the running station has none")
+    for subject, text in running.health.alarms.items():
+        # Under these, every second is still measured and kept.
+        is_mild = subject in ("calibration", "uplink", "spool")
+        remedy = "see `journalctl -u noisewatch-station`"
+        yield Finding(f"Alarm: {subject}", "warning" if is_mild else "FAILED", text, remedy)
 
 
 def _calibration(config: StationConfig) -> Iterator[Finding]:
@@ -96,8 +119,11 @@ def _device(config: StationConfig) -> Iterator[Finding]:
     if second is None:
         yield Finding("Device", "FAILED", problem or "it delivers no audio", _DEVICE_REMEDY)
         return
-    recorder = Recorder(config.audio, source, Sensitivity(config.station.data_dir, config.audio))
+    sensitivity = Sensitivity(config.station.data_dir, config.audio)
+    recorder, known_problem = Recorder(config.audio, source, sensitivity), sensitivity.problem
     record = recorder.record(second)
+    if sensitivity.problem and not known_problem:
+        yield Finding("Channel", "warning", sensitivity.problem, "calibrate again")
     if recorder.fault:
         yield Finding("Device", "FAILED", recorder.fault, "check its power, and unmute it")
     elif record.has(Flag.OVERLOAD).any():
@@ -160,6 +186,7 @@ def _broker(config: StationConfig) -> Iterator[Finding]:
             if "refused the" in problem:
                 remedy = f"check mqtt.username, and mqtt.password_file or {PASSWORD_VARIABLE}"
             yield Finding("Broker", "FAILED", problem, remedy)
+            yield Finding("Aggregator", "skipped", "it needs the broker")
             return
         yield Finding("Broker", "ok", f"{config.mqtt.host}:{config.mqtt.port}")
         if _gets_receipt(connection, topics.of(name, Channel.NOTES)):

@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 
 app = typer.Typer(no_args_is_help=True, help="The measuring station.")
 
+#: Where deploy/install.sh puts it, and the unit reads it.
+INSTALLED_CONFIG = Path("/etc/noisewatch/station.toml")
+
 OptionalConfig = Annotated[Path | None, typer.Option("--config", help="The configuration file.")]
 
 
@@ -112,11 +115,15 @@ def check(
     """Test the config, device, clock, broker and disk, and the meter against class 1."""
     from station.conformance.bench import Bench
     from station.conformance.suite import run_all, tightest
-    from station.diagnosis import Finding, diagnose
+    from station.diagnosis import Finding, diagnose, without_config
     from station.meter.native import path_in_use
 
+    if config is None and os.access(INSTALLED_CONFIG, os.R_OK):
+        config = INSTALLED_CONFIG
+        say(f"Checking the station of {config}.")
     settings = _load(config) if config else None
-    rows = [vars(finding) for finding in diagnose(settings)] if settings else []
+    why = f"{INSTALLED_CONFIG} is missing, or needs sudo"
+    rows = [vars(finding) for finding in (diagnose(settings) if settings else without_config(why))]
     rows.append(vars(Finding("Meter", "ok", path_in_use())))
     if meter:
         rate_hz = settings.audio.rate_hz if settings else 48000
@@ -129,6 +136,8 @@ def check(
                 | {"detail": reading.case, "margin": reading.margin}
                 | {"remedy": "set audio.rate_hz to 48000" if fails else ""}
             )
+    else:
+        rows.append(vars(Finding("Class 1", "skipped", "--no-meter")))
     numbers = ("value", "lowest", "highest", "margin") if meter else ()
     columns = ("check", "status", *numbers, "detail")
     print_rows(rows, (*columns, "remedy"), output, table_columns=columns, is_searched=True)

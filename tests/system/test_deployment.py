@@ -120,6 +120,11 @@ def test_the_units_are_valid_and_confined(tmp_path, side):
     assert float(re.search(r"exposure level .*: ([\d.]+)", report)[1]) <= 3.0
 
 
+def test_the_sound_module_is_loaded_before_the_stations_devices_are_allowed():
+    lines = (ROOT / "systemd/noisewatch-station.service").read_text().splitlines()
+    assert {"Wants=modprobe@snd.service", "After=modprobe@snd.service"} <= set(lines)
+
+
 def test_installing_again_keeps_the_configuration(tmp_path):
     env = os.environ | {"ROOT": str(tmp_path), "SKIP_PROGRAM": "1"}
     config = tmp_path / "etc/noisewatch/station.toml"
