@@ -48,6 +48,11 @@ _KEYS = {
         **_keys("temperature", "outTemp", {"_C": "C", "_F": "F", "": _UNSTATED}),
     },
     "rtl_433": {
+        # Some decoders have names of their own. The usual ones come last, and win.
+        **_keys("wind", "wind_spd", _RTL_WIND),
+        **_keys("wind", "wind_speed", _RTL_WIND),
+        **_keys("gust", "wind_gust", _RTL_WIND),
+        **_keys("gust", "gust_speed", _RTL_WIND),
         **_keys("wind", "wind_avg", _RTL_WIND),
         **_keys("gust", "wind_max", _RTL_WIND),
         **_keys("direction", "wind_dir_deg", {"": ""}),
