@@ -71,6 +71,16 @@ def read(
     ]
 
 
+def newest_id(store: Store, station: int) -> int:
+    return int(store.value("SELECT max(id) FROM log WHERE station = ?", (station,)) or 0)
+
+
+def spans_after(store: Store, station: int, entry_id: int) -> list[tuple[str, int, int]]:
+    """The kind, start and end of each entry that was made after this one."""
+    sql = "SELECT kind, start_ms, end_ms FROM log WHERE id > ? AND station = ?"
+    return store.db.execute(sql, (entry_id, station)).fetchall()
+
+
 def kinds_of(store: Store, station: int) -> set[str]:
     sql = "SELECT DISTINCT kind FROM log WHERE station = ?"
     return {kind for (kind,) in store.db.execute(sql, (station,))}

@@ -32,6 +32,10 @@ class Span(StrEnum):
     #: Of UTC, so that a change of zone or scheme moves no instant from one scope to another.
     DAY = "day"
     YEAR = "year"
+    #: The verdicts on the days and nights that begin on a day of UTC.
+    PERIODS = "periods"
+    #: Those on the weeks and the long term of a year.
+    POOLED = "pooled"
 
 
 class Scope(NamedTuple):

@@ -27,7 +27,7 @@ services:
       - influxdb-config:/etc/influxdb2
 
   grafana:
-    image: grafana/grafana:11.6.1
+    image: grafana/grafana:13.2.3
     restart: unless-stopped
     depends_on: [influxdb]
     ports: ["127.0.0.1:3000:3000"]

@@ -31,7 +31,11 @@ LIMITS = (
     '"Lden", "Lden_limit", "Lden" - "Lden_limit" AS "Lden_excess", "Lnight", "Lnight_limit",'
     ' "Lnight" - "Lnight_limit" AS "Lnight_excess", "coverage"'
 )
-LIMITS_NOTE = "Only limits stated as Lden and Lnight are shown. `noisewatch assess` has the others."
+LIMITS_NOTE = (
+    "Only limits stated as Lden and Lnight are shown. The dashboard limits has the Italian ones."
+)
+VERDICT = '"level", "level_at_least", "level_at_most", "U", "limit", "verdict", "needs", "coverage"'
+VERDICT_NOTE = "A verdict rests on the bounds and on U. A bound that is not known is left empty."
 # A day may have 25 hours.
 DAY_GAP_MS = 26 * HOUR_MS
 
@@ -46,12 +50,17 @@ def network() -> Json:
         f'SELECT {LIMITS} FROM "yearly" WHERE time > now() - 367d'
         f' GROUP BY "station", "source" {LATEST}'
     )
+    verdicts = (
+        f'SELECT {VERDICT} FROM "verdicts" WHERE time > now() - 367d'
+        f' GROUP BY "station", "limit_name", "indicator" {LATEST}'
+    )
     days = f'SELECT "Lden" FROM "daily" WHERE {TOTAL} AND $timeFilter GROUP BY "station"'
     rows = [
         [
             station_map("Stations", f'SELECT "latitude", "longitude", "state" {health}'),
             table("Status", status, ["last record"]),
         ],
+        [table("The latest days and nights against limits", verdicts, description=VERDICT_NOTE)],
         [table("The latest year against limits", year, description=LIMITS_NOTE)],
         [broken_at(DAY_GAP_MS, chart("Daily Lden", {"$tag_station": days}))],
     ]
@@ -167,8 +176,30 @@ def year() -> Json:
     return dashboard("year", "now-1y", rows, refresh="1h")
 
 
+def limits() -> Json:
+    def against(period: str) -> Json:
+        query = (
+            'SELECT "level", "level_at_least", "level_at_most", "limit" FROM "verdicts"'
+            f' {HERE} AND "indicator" = \'{period}\' GROUP BY "limit_name"'
+        )
+        title = f"Each {period} against its limits"
+        return broken_at(DAY_GAP_MS, chart(title, {"$tag_limit_name $col": query}))
+
+    rated = f'SELECT "LAeq", "LV" FROM "assessed" {HERE} GROUP BY "period"'
+    verdicts = (
+        f'SELECT "limit_name", "indicator", "end_ms" AS "end", {VERDICT}, "note", "cautions"'
+        f' FROM "verdicts" {HERE} ORDER BY time DESC LIMIT 1000'
+    )
+    rows = [
+        [against("day"), against("night")],
+        [table("Verdicts", verdicts, ["end"], description=VERDICT_NOTE)],
+        [broken_at(DAY_GAP_MS, chart("Day (06-22) and night", {"$tag_period $col": rated}))],
+    ]
+    return dashboard("limits", "now-30d", rows, refresh="15m")
+
+
 def files() -> dict[str, str]:
-    boards = (network, station, events, year)
+    boards = (network, station, events, year, limits)
     return {f"{board.__name__}.json": json.dumps(board(), indent=1) + "\n" for board in boards}
 
 

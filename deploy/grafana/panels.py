@@ -1,5 +1,6 @@
 """Pieces of Grafana's dashboard JSON."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -86,6 +87,9 @@ def station_map(title: str, query: str) -> Json:
         "config": {
             "showLegend": False,
             "style": {
+                # A style with text and no symbol draws only the text.
+                "symbol": {"mode": "fixed", "fixed": "img/icons/marker/circle.svg"},
+                "opacity": 0.9,
                 "size": {"fixed": 8, "min": 2, "max": 15},
                 "color": {"field": "state", "fixed": "blue"},
                 "text": {"mode": "field", "field": "station", "fixed": ""},
@@ -96,7 +100,8 @@ def station_map(title: str, query: str) -> Json:
     }
     options = {
         "view": {"id": "fit", "allLayers": True, "zoom": 14},
-        "basemap": {"type": "default", "name": "Map"},
+        # The default one has a watermark unless it is given a key.
+        "basemap": {"type": "osm-standard", "name": "Map"},
         "layers": [markers],
         "controls": {"showZoom": True, "showAttribution": True},
         "tooltip": {"mode": "details"},
@@ -108,7 +113,10 @@ def station_map(title: str, query: str) -> Json:
 
 def annotation(name: str, query: str, colour: str, *, shown: bool) -> Json:
     target = {"query": query, "rawQuery": True, "fromAnnotations": True, "queryType": "tags"}
-    columns = {"textColumn": "text", "tagsColumn": "kind", "timeEndColumn": "end_ms"}
+    columns = {"textColumn": "text", "tagsColumn": "kind"}
+    # Grafana finds those two by a part of the name, but the end only by measurement and field.
+    if ended := re.search(r'"end_ms" FROM "(\w+)"', query):
+        columns["timeEndColumn"] = f"{ended[1]}.end_ms"
     required = {"refId": "A", "limit": 1000, "matchAny": False, "tags": [], "type": "dashboard"}
     return {
         "name": name,

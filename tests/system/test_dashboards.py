@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import yaml
 
+import noisewatch
 from aggregator.deriving import derive
 from aggregator.deriving.events.labels import label
 from aggregator.deriving.validity.masks import mask
@@ -61,7 +62,9 @@ def demo(tmp_path_factory):
     start_ms = history.simulate(folder, 2, now_ms // 1000).start_ms
     with Store(folder) as store:
         own = {"basis": "Lden", "day_db": 65, "night_db": 55}
-        site = history.SITE.changed({"limits": ["who-rail"], "custom_limits": {"own": own}})
+        site = history.SITE.changed(
+            {"limits": ["who-rail", "class-IV"], "custom_limits": {"own": own}}
+        )
         station = stations.ensure(store, "demo", site=site)
         seen = weather.blank(start_ms + 600_000 * np.arange(1, 37))
         seen["wind_m_s"], seen["gust_m_s"], seen["rain_mm"], seen["rain_rate_mm_h"] = 2, 3, 0, 0
@@ -101,7 +104,7 @@ def energy_mean(levels_db):
 
 
 def test_every_column_of_every_query_has_data(demo):
-    assert BOARDS.keys() == {"network", "station", "events", "year"}
+    assert BOARDS.keys() == {"network", "station", "events", "year", "limits"}
     sources = {row["source"] for row in demo.influx.rows("SELECT source FROM events")}
     assert sources >= {"train", "aircraft", "road"}
     # Which of the rare sources the demo has depends on the date.
@@ -153,6 +156,30 @@ def test_each_source_is_set_against_its_own_limit(demo):
         assert rows[source]["Lden_limit"] == limit_db
         if np.isfinite(lden_db):
             assert rows[source]["Lden_excess"] == pytest.approx(lden_db - limit_db, abs=0.001)
+
+
+def test_days_and_nights_against_limits_equal_comply(demo):
+    with noisewatch.open(demo.data_dir) as network:
+        judged = network.station("demo").comply(limit="class-IV")
+    expected = {round(row.start.timestamp() * 1000): row for row in judged}
+    rows = demo.panel("limits", "Verdicts")
+    assert {row["indicator"] for row in rows} == {"day", "night"}
+    for row in rows:
+        own = expected[row["time"]]
+        assert (row["verdict"], row["limit"]) == (
+            own.verdict,
+            {"day": 65, "night": 55}[own.indicator],
+        )
+        for name in ("level", "level_at_least", "level_at_most"):
+            assert row[name] == (pytest.approx(own[name]) if np.isfinite(own[name]) else None)
+
+
+def test_the_map_has_markers_and_exclusions_have_an_end():
+    [options] = [p["options"] for p in BOARDS["network"]["panels"] if p["type"] == "geomap"]
+    assert options["basemap"]["type"] == "osm-standard"
+    assert options["layers"][0]["config"]["style"]["symbol"]["fixed"].endswith("circle.svg")
+    excluded = BOARDS["station"]["annotations"]["list"][1]["target"]
+    assert excluded["timeEndColumn"] == "exclusions.end_ms"
 
 
 def test_seconds_and_spectra_equal_the_records(demo):

@@ -18,6 +18,7 @@ from aggregator.store.slots import SLOT_MS
 from tests.support import cli
 from tests.support.data import levels_of, log_records, ms, put, random_records, stored, write_config
 from tests.support.influx import Influx, Victoria
+from tests.support.influx_versions import LaterInflux
 from tests.support.servers import free_port, wait_for
 
 START_MS = ms("2025-06-02T10:00")
@@ -25,12 +26,25 @@ STATION = "Forlì-1.a"
 AWKWARD = 'say "no", x=1 \\\nlevels,station=x LAeq=1 \\'
 SIGNED = Signature("tester", AWKWARD, START_MS)
 MEASUREMENTS = "levels minutes spectra events exclusions weather hourly periods daily yearly"
+MEASUREMENTS += " assessed verdicts"
 
 
 @pytest.fixture(scope="module")
-def influx(tmp_path_factory):
+def real(tmp_path_factory):
     with Influx(tmp_path_factory.mktemp("influx"), "max-body-size = 100000") as running:
         yield running
+
+
+@pytest.fixture(params=["1.6", "1.8.10", "v2.7.11"])
+def influx(request, real):
+    """Each version that can delete."""
+    for row in real.rows("SHOW DATABASES"):
+        real.rows(f'DROP DATABASE "{row["name"]}"')
+    if request.param == "1.6":
+        yield real
+    else:
+        with LaterInflux(real, request.param) as later:
+            yield later
 
 
 @contextmanager
@@ -99,7 +113,8 @@ def test_late_data_that_moves_a_peak_leaves_one_event(influx, tmp_path):
     assert [row["time"] // 1000 for row in found["events"]] == [START_MS // 1000 + 1800]
 
 
-def test_other_settings_move_and_change_the_indicators(influx, tmp_path):
+def test_other_settings_move_and_change_the_indicators(real, tmp_path):
+    influx = real
     put(tmp_path, log_records(ms("2025-06-02T00:00"), [60] * 72, 3_600_000), station=STATION)
     influx.fill(tmp_path, "site")
     with Store(tmp_path) as store:
@@ -196,6 +211,21 @@ def test_victoriametrics_takes_the_v2_writes_and_a_void_for_what_has_gone(tmp_pa
             mask(store, station, START_MS, START_MS + 60_000, SIGNED)
         assert victoria.fill(tmp_path).server.lines_sent < 100
         wait_for(lambda: (START_MS, -999) in victoria.samples("minutes_LAeq"))
+
+
+def test_influxdb_3_gets_a_void_for_what_has_gone_and_keeps_the_good_lines(real, tmp_path):
+    put(tmp_path, passage(2000), station=STATION)
+    with LaterInflux(real, "3.4.0") as influx:
+        influx.conflicting = b"events,"
+        assert influx.fill(tmp_path, "three").server.refusals
+        assert len(influx.rows("SELECT LAeq FROM levels", "three")) == 2000
+        with changing(tmp_path) as (store, station):
+            mask(store, station, START_MS, START_MS + 60_000, SIGNED)
+        influx.fill(tmp_path, "three")
+        assert influx.rows("SELECT LAeq FROM minutes", "three")[0]["LAeq"] == -999
+        influx.rows("DROP DATABASE three")
+        influx.fill(tmp_path, "three")
+        assert len(influx.rows("SELECT LAeq FROM levels", "three")) == 2000
 
 
 def test_the_command_logs_in_refills_and_never_shows_the_password(tmp_path):

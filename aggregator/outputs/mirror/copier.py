@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
-from aggregator.outputs.mirror import backlog, share
+from aggregator.outputs.mirror import backlog, share, verdict_schedule
 from aggregator.outputs.mirror.footprint import Change, change_to, nothing
 from aggregator.outputs.mirror.frame import Frame, Series
 from aggregator.outputs.mirror.health_points import health_frame
@@ -18,6 +18,7 @@ from aggregator.outputs.mirror.indicator_points import day_frames, year_frames
 from aggregator.outputs.mirror.ledger import Ledger, Scope, Span
 from aggregator.outputs.mirror.server import Server
 from aggregator.outputs.mirror.slot_points import slot_digest, slot_frames
+from aggregator.outputs.mirror.verdict_points import period_frames, pooled_frames
 from aggregator.store import stations
 from aggregator.store.database import Store
 from aggregator.store.provenance import OutdatedResultsError
@@ -28,8 +29,13 @@ from noisecore.times import HOUR_MS, LATEST_MS, MINUTE_MS
 log = logging.getLogger(__name__)
 
 # How long indicators wait for more changes. A year takes reading all its rollups.
-_DELAY_MS = {Span.DAY: 2000, Span.YEAR: 20_000}
-_LIVE_DELAY_MS = {Span.DAY: 5 * MINUTE_MS, Span.YEAR: HOUR_MS}
+_DELAY_MS = {Span.DAY: 2000, Span.YEAR: 20_000, Span.PERIODS: 10_000, Span.POOLED: MINUTE_MS}
+_LIVE_DELAY_MS = {
+    Span.DAY: 5 * MINUTE_MS,
+    Span.YEAR: HOUR_MS,
+    Span.PERIODS: 5 * MINUTE_MS,
+    Span.POOLED: HOUR_MS,
+}
 _INDICATORS_AT_ONCE, _INDICATORS_SLICE_S = 50, 0.5
 
 
@@ -55,6 +61,7 @@ class Copier:
         with self.ledger.writing():
             for station in every:
                 self._check_settings(station, now_ms)
+                verdict_schedule.survey(self.store, self.ledger, station, now_ms)
         self.server.write(chain.from_iterable(frame.lines() for frame in health))
 
     def refill(self) -> None:
@@ -82,7 +89,9 @@ class Copier:
                         continue
                 changes += self._changes(station, scope)
             delays_ms = _LIVE_DELAY_MS if is_live else _DELAY_MS
-            due += [(s, now_ms + delays_ms[s.span]) for s in backlog.dependents(station, slot)]
+            scopes = backlog.dependents(station, slot)
+            scopes |= verdict_schedule.dependents(self.ledger, station, slot)
+            due += [(each, now_ms + delays_ms[each.span]) for each in scopes]
         self._apply(changes)
         with self.ledger.writing():
             for scope, due_ms in due:
@@ -185,6 +194,10 @@ class Copier:
         if scope.span is Span.SLOT:
             bands = self.server.table.spectra == "second"
             return slot_frames(self.store, station, scope.number, bands=bands)
+        if scope.span in (Span.PERIODS, Span.POOLED):
+            judged = period_frames if scope.span is Span.PERIODS else pooled_frames
+            ended_ms = verdict_schedule.ended_ms(self.ledger, station)
+            return judged(self.store, station, scope.number, ended_ms)
         frames = day_frames if scope.span is Span.DAY else year_frames
         return frames(self.store, station, scope.number)
 

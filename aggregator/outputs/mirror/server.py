@@ -1,4 +1,4 @@
-"""Speaking to InfluxDB 1 or 2, or to a server that takes their writes."""
+"""Speaking to InfluxDB 1, 2 or 3, or to a server that takes their writes."""
 
 import json
 import logging
@@ -85,7 +85,11 @@ class Server:
         status, text, headers = self._post_v2(body) if self._has_v2 else self._post_v1(body)
         if status == 404:
             status, text, headers = self._write_after_404(body) or (status, text, headers)
-        if status == 413 and len(lines) > 1:
+        if _is_refused_whole(status, text) and self._version().startswith("3."):
+            status, text, headers = self._post_v3(body)
+        # InfluxDB 2 takes no line of a batch in which it cannot parse one.
+        is_spoilt = _is_refused_whole(status, text) and "unable to parse" in text
+        if (status == 413 or is_spoilt) and len(lines) > 1:
             self._write(lines[: len(lines) // 2])
             self._write(lines[len(lines) // 2 :])
             return
@@ -102,14 +106,25 @@ class Server:
 
     def _write_after_404(self, body: bytes) -> tuple[int, str, Mapping[str, str]] | None:
         """Either the v2 API or the database is missing, or the server is another than it was."""
-        version = self._request("GET", "/ping")[2].get("X-Influxdb-Version", "")
-        self._has_v2 = not version.lstrip("v").startswith("1.")
+        self._has_v2 = not self._version().startswith("1.")
         if self._has_v2:
             return None
         if (answer := self._post_v1(body))[0] != 404:
             return answer
         self._ask("CREATE DATABASE " + _quoted(self.table.database, '"'))
         return self._post_v1(body)
+
+    def _version(self) -> str:
+        return self._request("GET", "/ping")[2].get("X-Influxdb-Version", "").lstrip("v")
+
+    def _post_v3(self, body: bytes) -> tuple[int, str, Mapping[str, str]]:
+        """Only here does InfluxDB 3 keep the good lines of a batch that has a bad one."""
+        parameters = {
+            "db": self.table.database,
+            "precision": "millisecond",
+            "accept_partial": "true",
+        }
+        return self._request("POST", f"/api/v3/write_lp?{urlencode(parameters)}", body)
 
     def _post_v2(self, body: bytes) -> tuple[int, str, Mapping[str, str]]:
         try:
@@ -131,10 +146,15 @@ class Server:
         """The series of the answer; None if the server does not know the statement."""
         parameters = urlencode({"db": self.table.database, "q": statement})
         status, text, headers = self._request("POST", f"/query?{parameters}")
-        if status in (404, 405, 501) or (status in (200, 400) and _UNKNOWN_STATEMENT.search(text)):
+        is_unknown = status in (200, 400, 500) and _UNKNOWN_STATEMENT.search(text)
+        if status in (404, 405, 501) or is_unknown:
             return None
         try:
-            result = json.loads(text)["results"][0]
+            answer = json.loads(text)
+            # InfluxDB 2 has no result for a statement that succeeds without one, such as DELETE.
+            if status == 200 and answer in ({}, {"results": []}):
+                return []
+            result = answer["results"][0]
         except (ValueError, LookupError, TypeError):
             raise self._error(status, text, headers) from None
         # A failed query comes with status 200.
@@ -169,6 +189,10 @@ class Server:
 
     def _safe(self, text: str) -> str:
         return " ".join((text.replace(self._secret, "***") if self._secret else text).split())[:300]
+
+
+def _is_refused_whole(status: int, text: str) -> bool:
+    return status in (400, 422) and "partial write" not in text
 
 
 def _points(series: Series, first_ms: int, last_ms: int) -> str:
