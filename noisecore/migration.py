@@ -69,6 +69,12 @@ def migrate(db: sqlite3.Connection, path: Path, kind: str, migrations: Sequence[
         ) from error
 
 
+def require_not_newer(
+    db: sqlite3.Connection, path: Path, kind: str, migrations: Sequence[Migration]
+) -> None:
+    _pending(db, path, kind, migrations)
+
+
 def _pending(
     db: sqlite3.Connection, path: Path, kind: str, migrations: Sequence[Migration]
 ) -> Sequence[Migration]:

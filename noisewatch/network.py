@@ -119,9 +119,12 @@ class Network(api.Network):
             raise InputError(f"what must be seconds, rollups or events, not {what!r}")
         if isinstance(out, str | Path):
             writing.check_target(out := Path(out), italian=italian)
+            # When a card goes read-only, the temporary folder often goes with it.
+            self._access.spare_folder = out.parent
+        is_raw = what == "seconds"
         chosen, reporter = self.station(station), self._access.reporter
         with (
-            chosen._viewing(self._access.find(station), first, last) as view,
+            chosen._viewing(self._access.find(station), first, last, fresh=not is_raw) as view,
             reporter.progress("Exporting") as progress,
         ):
             span_ms, own = view.span_ms, api.Station.of(view.store, view.station)
@@ -130,7 +133,6 @@ class Network(api.Network):
                 if what == "events"
                 else own.iter_quarters(first, last)
             )
-            is_raw = what == "seconds"
             sheet = (
                 seconds_sheet(view.store, view.station, span_ms, progress)
                 if is_raw

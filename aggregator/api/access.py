@@ -1,8 +1,9 @@
 """From a data folder and a configuration to a station whose results are up to date."""
 
 import logging
+import sqlite3
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -12,8 +13,9 @@ from aggregator.deriving import derive
 from aggregator.model.calendar import Calendar
 from aggregator.model.config import AggregatorConfig
 from aggregator.results.indicators.levels import data_range
-from aggregator.store import blocks, slots, stations
-from aggregator.store.database import Store
+from aggregator.store import blocks, slots, snapshot, stations
+from aggregator.store.database import FILE_NAME, Store
+from aggregator.store.faults import fault_of
 from aggregator.store.stations import Station
 from noisecore.errors import InputError, NoisewatchError
 from noisecore.times import LATEST_MS
@@ -61,14 +63,20 @@ class Access:
         self.data_dir, self.settings, self.reporter = data_dir, settings, reporter
         self._most_derived, self._wait_s = most_derived, wait_s
         self._store: Store | None = None
-        self._is_closed = False
+        self._is_closed = self._is_copy = False
+        self._opened = ExitStack()
+        #: Where a store that cannot be written is copied to. Default: the temporary folder.
+        self.spare_folder: Path | None = None
 
     @property
     def store(self) -> Store:
         if self._is_closed:
             raise NoisewatchError("this network has been closed; open it again")
         if self._store is None:
-            self._store = Store(self.data_dir, wait_s=self._wait_s)
+            try:
+                self._store = self._opened.enter_context(Store(self.data_dir, wait_s=self._wait_s))
+            except (NoisewatchError, sqlite3.OperationalError) as error:
+                self._store = self._working_copy(error)
             if self.settings.sites:
                 known = [station.id for station in stations.every(self._store)]
                 for text in self.settings.unknown_sites(known):
@@ -76,9 +84,20 @@ class Access:
         return self._store
 
     def close(self) -> None:
-        if self._store:
-            self._store.close()
+        self._opened.close()
         self._is_closed = True
+
+    def _working_copy(self, error: Exception) -> Store:
+        """Raises the error again if a copy is no remedy, or if the caller cannot wait for one."""
+        can_copy = not self._is_copy and self._most_derived is None
+        if not can_copy or not snapshot.is_unwritable(error, self.data_dir):
+            raise error
+        fault = fault_of(error, path := self.data_dir / FILE_NAME)
+        why = fault.describe(path) if fault else error
+        self.reporter.warn(f"{why}. Reading a temporary copy, in which nothing can be changed")
+        copy = self._opened.enter_context(snapshot.working_copy(self.data_dir, self.spare_folder))
+        self._is_copy = True
+        return copy
 
     def find(self, station_id: str) -> Station:
         store = self.store
@@ -100,8 +119,15 @@ class Access:
         waiting = slots.count_stale(self.store, station.key)
         if self._most_derived is not None and waiting > self._most_derived:
             raise BusyError("its results are being updated")
-        with self.reporter.progress("Updating the results") as progress:
-            derive.refresh(self.store, station, progress)
+        try:
+            with (
+                snapshot.deriving_in(self.store) if self._is_copy else nullcontext(),
+                self.reporter.progress("Updating the results") as progress,
+            ):
+                derive.refresh(self.store, station, progress)
+        except sqlite3.OperationalError as error:
+            self._store = self._working_copy(error)
+            self.refresh(station)
 
     def settle(self, station: Station) -> None:
         """After a change. A caller that cannot wait leaves the work to the service."""

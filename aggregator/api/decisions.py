@@ -10,7 +10,7 @@ from aggregator.deriving.validity import calibration, masks
 from aggregator.model.calendar import Calendar
 from aggregator.model.rows.upkeep import MaskRow
 from aggregator.model.schemes import REFERENCE
-from aggregator.store import blocks, log, stations
+from aggregator.store import blocks, log, retirement, stations
 from aggregator.store.database import Store
 from aggregator.store.log import LogEntry, Signature
 from aggregator.store.stations import site_calendar
@@ -133,6 +133,16 @@ class Decisions(OneStation):
         """Let the repeat of a badly made check stand in for it. Returns the decision's id."""
         with self._changing() as (store, station):
             return calibration.supersede(store, station, check_id, signature(author, reason))
+
+    def retire(self, *, reason: str = "", author: str | None = None) -> None:
+        """Stop expecting it. Its data stays, and its alerts and periodic jobs end."""
+        with self._changing() as (store, station), store.writing():
+            retirement.retire(store, station, signature(author, reason))
+
+    def reinstate(self, *, reason: str = "", author: str | None = None) -> None:
+        """Take `retire` back."""
+        with self._changing() as (store, station), store.writing():
+            retirement.reinstate(store, station, signature(author, reason))
 
     def withdraw(self, import_id: int, *, reason: str = "", author: str | None = None) -> int:
         """Delete the records of a mistaken import, and say how many they were."""

@@ -8,6 +8,7 @@ from importlib.util import find_spec
 
 from aggregator.daemon.jobs.schedule import Periodic
 from aggregator.daemon.jobs.timekeeping import Timekeeper
+from aggregator.daemon.vitals import Vitals
 from aggregator.model.config import AggregatorConfig
 from noisecore.mqtt import Connection
 
@@ -20,6 +21,7 @@ def companions(
     connection: Connection,
     problems: Callable[[], list[str]],
     timekeeper: Timekeeper | None = None,
+    vitals: Vitals | None = None,
 ) -> Iterator[None]:
     """They have their own threads and connections to the store, so none can hold up a receipt."""
     jobs: list[Periodic] = []
@@ -37,7 +39,7 @@ def companions(
         if find_spec("apprise"):
             from aggregator.daemon.jobs.scheduler import scheduled
 
-            jobs += stack.enter_context(scheduled(config, connection, timekeeper))
+            jobs += stack.enter_context(scheduled(config, connection, timekeeper, vitals))
         else:
             log.warning("without the 'aggregator' extra there are no alerts and no periodic jobs")
         yield

@@ -1,17 +1,18 @@
 """`aggregator run`: receive, commit, confirm, and derive in the time that is left."""
 
 import logging
-import sqlite3
 import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from functools import partial
+from functools import cache, partial
 
 from aggregator.daemon.companions import companions
 from aggregator.daemon.jobs.timekeeping import Timekeeper
 from aggregator.daemon.pacing import Pace
+from aggregator.daemon.standby import STORE_ERRORS, UNWRITABLE, Standby
 from aggregator.daemon.turns import Turns
+from aggregator.daemon.vitals import Vitals
 from aggregator.intake.feeds.adsb_live import Receiver
 from aggregator.intake.ingest import Ingest
 from aggregator.model.clock import Clocks, Witnesses
@@ -39,13 +40,32 @@ def run(
 ) -> None:
     """Serve until `stop` is set. `on_ready` is called once messages can be received."""
     with ExitStack() as stack:
-        store = stack.enter_context(Store(config.aggregator.data_dir, create=True, wait_s=5))
-        for station in stations.every(store):
-            _apply_settings(store, station, config)
         if config.aggregator.embedded_broker:
             from aggregator.daemon.broker import embedded_broker
 
             stack.enter_context(embedded_broker(config.mqtt.host, config.mqtt.port))
+        standby, on_first_ready = Standby(config, stop), cache(on_ready)
+        while not stop.is_set() and (store := standby.wait_for_store()):
+            try:
+                with store:
+                    _serve(config, store, standby, stop, on_first_ready)
+            except STORE_ERRORS as error:
+                standby.note(error)
+
+
+def _serve(
+    config: AggregatorConfig,
+    store: Store,
+    standby: Standby,
+    stop: threading.Event,
+    on_ready: Callable[[], None],
+) -> None:
+    """Until `stop` is set, or the store fails. All that was known of the store ends with it."""
+    with ExitStack() as stack:
+        ended = threading.Event()
+        stack.callback(ended.set)
+        for station in stations.every(store):
+            _apply_settings(store, station, config)
         witnesses = Witnesses(Clocks())
         timekeeper = Timekeeper(store, witnesses)
         ingest = Ingest(store, config, witnesses)
@@ -54,8 +74,10 @@ def run(
             Connection(config.mqtt, "aggregator", subscriptions, is_wanted=partial(_is_own, config))
         )
         log.info("storing in %s", store.path)
-        service = _Service(config, store, ingest, connection, stop)
-        stack.enter_context(companions(config, connection, service.problems, timekeeper))
+        service = _Service(config, store, ingest, connection, ended, standby)
+        stack.enter_context(
+            companions(config, connection, service.problems, timekeeper, service.vitals)
+        )
         while not stop.is_set() and not connection.ready:
             service.step()
         on_ready()
@@ -88,7 +110,10 @@ class _Service:
         ingest: Ingest,
         connection: Connection,
         stop: threading.Event,
+        standby: Standby,
     ) -> None:
+        self._standby = standby
+        self.vitals = Vitals()
         self._stop = stop
         self._receivers: dict[str, Receiver] = {}
         self._config = config
@@ -105,32 +130,36 @@ class _Service:
         self._next_commit_s = 0.0
         self._pace = Pace(time.monotonic(), time.process_time())
         self._stepped_s = time.monotonic()
-        self._trouble: str | None = None
         self._supervisor = Supervisor()
         self._supervisor.ready()
 
     def problems(self) -> list[str]:
         found = {
             "not connected to the broker": not self._connection.ready,
-            "the store cannot be written": self._trouble,
+            UNWRITABLE: self.vitals.trouble,
             "ingest is stuck": time.monotonic() - self._stepped_s > _STUCK_S,
         }
         return [text for text, holds in found.items() if holds]
 
     def step(self) -> None:
-        self._stepped_s = time.monotonic()
+        self._stepped_s = self.vitals.stepped_s = time.monotonic()
+        if self.vitals.damage:
+            raise self.vitals.damage
         try:
             self._connection.mend()
             self._receive()
             self._ingest.review(time.time_ns() // 1_000_000)
             self._save_sightings()
             self._derive()
-            if not self._trouble:
+            self._standby.look(self._store)
+            if not self.vitals.trouble:
                 self._supervisor.progress()
-        except sqlite3.OperationalError as error:
-            if str(error) != self._trouble:
+        except STORE_ERRORS as error:
+            if not self._standby.bears(error):
+                raise
+            if str(error) != self.vitals.trouble:
                 log.error("cannot write to the store (%s); the stations keep their records", error)
-            self._trouble = str(error)
+            self.vitals.trouble = str(error)
 
     def _gather(self) -> list[Message]:
         fresh = self._connection.receive(0.05 if self._turns.has_work else 0.2)
@@ -146,16 +175,17 @@ class _Service:
         # Those of a commit that failed get another try. Any beyond these, their stations send
         # again.
         messages = self._uncommitted = [*self._uncommitted[-_KEPT_MESSAGES:], *fresh]
-        if not messages and not self._trouble:
+        if not messages and not self.vitals.trouble:
             return
         receipts = self._ingest.accept(messages, time.time_ns() // 1_000_000)
+        self._standby.require_same_file()
         self._uncommitted = []
         for station_id, digests in receipts.items():
             topic = self._topics.of(station_id, Channel.RECEIPTS)
             self._connection.publish(topic, wire.pack_receipt(digests))
-        if self._trouble:
+        if self.vitals.trouble:
             log.info("the store can be written again")
-        self._trouble = None
+        self.vitals.trouble = None
 
     def _save_sightings(self) -> None:
         for receiver in self._receivers.values():

@@ -7,6 +7,7 @@ from collections import deque
 from aggregator.deriving import derive
 from aggregator.store import slots, stations
 from aggregator.store.database import Store
+from aggregator.store.faults import fault_of
 
 log = logging.getLogger(__name__)
 
@@ -60,7 +61,9 @@ class Turns:
         except sqlite3.OperationalError:
             raise
         # One station's data must never stop the service for all.
-        except Exception:
+        except Exception as error:
+            if fault_of(error, self._store.path):
+                raise
             log.exception("cannot derive the results of %s", station.id)
             return False
         return True

@@ -12,7 +12,7 @@ from aggregator.intake.weather.messages import read_message
 from aggregator.model.clock import Witnesses
 from aggregator.model.config import AggregatorConfig
 from aggregator.model.site import WeatherFeed
-from aggregator.store import blocks, checks, presence, quarantine, stations, weather
+from aggregator.store import blocks, checks, presence, quarantine, retirement, stations, weather
 from aggregator.store.database import Store
 from aggregator.store.log import LogEntry, append
 from aggregator.store.overlay import compare
@@ -73,6 +73,15 @@ def store_note(
         checks.mark_changed_cycles(store, station, cycles)
 
 
+def _brings_data(message: Message, channel: str) -> bool:
+    """Unlike what a broker keeps of a station long after it has gone."""
+    if message.retained or channel not in (Channel.RECORDS, Channel.NOTES):
+        return False
+    if channel == Channel.NOTES:
+        return not isinstance(unpack_note(message.payload), Ping)
+    return bool(len(wire.unpack_batch(message.payload)))
+
+
 class Ingest:
     def __init__(
         self, store: Store, config: AggregatorConfig, witnesses: Witnesses | None = None
@@ -126,6 +135,11 @@ class Ingest:
             return None
         if not self._config.aggregator.owns(station_id):
             return None
+        if moved_to := retirement.moved_to(self._store, station_id):
+            if not _brings_data(message, channel):
+                # A station sends nothing until its ping is answered.
+                return station_id if channel == Channel.NOTES and not message.retained else None
+            retirement.take_back(self._store, self._station(station_id), moved_to, now_ms)
         if channel in (Channel.HEALTH, Channel.STATUS):
             self._accept_presence(station_id, channel, message)
             return None
@@ -163,6 +177,8 @@ class Ingest:
     def _accept_weather(self, message: Message, now_ms: int) -> bool:
         topics = [topic for topic in self.weather_topics if topic_matches_sub(topic, message.topic)]
         for station_id, feed in [each for topic in topics for each in self.weather_topics[topic]]:
+            if retirement.moved_to(self._store, station_id):
+                continue
             station, received_ms = self._station(station_id), None if message.retained else now_ms
             if found := read_message(feed, message.payload, station.zone, received_ms):
                 weather.add(self._store, station.key, *found)

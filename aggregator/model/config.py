@@ -57,6 +57,13 @@ class AlertsTable(Table):
     check_every_days: int = Field(180, ge=1)
 
 
+class BackupTable(Table):
+    folder: ConfigPath
+    every_h: int = Field(24, ge=1, le=8784)
+    #: How many good backups stay.
+    keep: int = Field(7, ge=1)
+
+
 class InfluxTable(Table):
     url: str = Field(pattern=r"^https?://[^\s@]+$")
     #: On InfluxDB 2, the bucket.
@@ -76,6 +83,7 @@ class AggregatorConfig(Table):
     influxdb: InfluxTable | None = None
     site: Site | None = None
     sites: dict[StationId, Site] = Field(default_factory=dict)
+    backup: BackupTable | None = None
 
     @field_validator("site", mode="before")
     @classmethod

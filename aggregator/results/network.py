@@ -1,7 +1,7 @@
 """The state of every station, at a glance."""
 
 from aggregator.model.rows.upkeep import HEALTH_COLUMNS, StatusRow
-from aggregator.store import blocks, presence, quarantine, stations
+from aggregator.store import blocks, presence, quarantine, retirement, stations
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.times import to_datetime
@@ -27,7 +27,9 @@ def station_status(store: Store, station: Station) -> StatusRow:
     return StatusRow(
         station=station.id,
         timezone=station.zone.key,
-        state={True: "online", False: "offline", None: unknown}[seen.online],
+        state="retired"
+        if retirement.of(store, station.key)
+        else {True: "online", False: "offline", None: unknown}[seen.online],
         first=first,
         last=last,
         heard=heard,

@@ -1,11 +1,18 @@
 """Alerts, and the notices of them that a destination has yet to take."""
 
+import json
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from aggregator.store.database import Store
+from noisecore.times import to_text
 
 #: The station id of alerts about the aggregator itself.
 AGGREGATOR = ""
+#: A destination that stays away keeps only this many of its newest notices.
+OUTBOX_KEPT = 10_000
+# Stands for every destination, and is followed by the names of those to leave out.
+_ALL = "*"
 
 
 class Alert(NamedTuple):
@@ -54,6 +61,42 @@ def clear(store: Store, station_id: str, subject: str, now_ms: int) -> int | Non
         (now_ms, station_id, subject),
     )
     return number
+
+
+def end_all(store: Store, station_id: str, now_ms: int) -> None:
+    for subject, message in raised_subjects(store, station_id).items():
+        number = clear(store, station_id, subject, now_ms)
+        queue_for_all(store, notice(number, "cleared", station_id, subject, message, now_ms))
+
+
+def notice(
+    number: int | None, state: str, station_id: str, subject: str, message: str, now_ms: int
+) -> str:
+    return json.dumps(
+        {
+            "id": number,
+            "state": state,
+            "station": station_id or None,
+            "subject": subject,
+            "message": message,
+            "time": to_text(now_ms - now_ms % 1000),
+        }
+    )
+
+
+def queue_for_all(store: Store, notice: str, but: Sequence[str] = ()) -> None:
+    """For a caller that does not know the destinations. `address_notices` fills them in."""
+    queue_notice(store, " ".join([_ALL, *but]), notice, OUTBOX_KEPT)
+
+
+def address_notices(store: Store, destinations: Sequence[str]) -> None:
+    sql = "SELECT id, destination, notice FROM outbox WHERE destination LIKE ? ORDER BY id"
+    for number, address, text in store.db.execute(sql, (f"{_ALL}%",)).fetchall():
+        with store.writing():
+            drop_notice(store, number)
+            for destination in destinations:
+                if destination not in address.split():
+                    queue_notice(store, destination, text, OUTBOX_KEPT)
 
 
 def queue_notice(store: Store, destination: str, notice: str, kept: int) -> None:

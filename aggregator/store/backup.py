@@ -3,14 +3,18 @@
 import os
 import shutil
 import sqlite3
+import stat
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
-from aggregator.store.database import FILE_NAME, Store
+from aggregator.store.database import FILE_NAME, require_present
+from aggregator.store.faults import Fault, fault_of
+from aggregator.store.snapshot import copy_store
 from noisecore import codec
 from noisecore.errors import FormatError, InputError
+from noisecore.scratch import scratch_folder
 from noisecore.times import LATEST_MS
 
 _REPORTS = "reports"
@@ -26,32 +30,44 @@ class Backup:
     damaged_blocks: int
 
 
-def back_up(data_dir: Path, target: Path) -> Backup:
-    """The target appears whole or not at all, and is a data folder itself."""
+def back_up(
+    data_dir: Path, target: Path, on_checked: Callable[[Path, Backup], None] = lambda *_: None
+) -> Backup:
+    """The target appears whole or not at all, and is a data folder itself.
+
+    `on_checked` may add files to the folder before it appears.
+    """
     target, reports = target.resolve(), data_dir / _REPORTS
     _check_target(target, reports)
-    with Store(data_dir) as store:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(prefix=".backup-", dir=target.parent) as folder:
-            draft = Path(folder) / "draft"
-            draft.mkdir()
-            with closing(sqlite3.connect(draft / FILE_NAME)) as copy:
-                # In one step, it reads one snapshot and holds up no writer.
-                store.db.backup(copy)
-            blocks, damaged = _check_copy(draft, store.path)
-            if reports.is_dir():
-                # A hidden file there is a report still being written.
-                shutil.copytree(reports, draft / _REPORTS, ignore=shutil.ignore_patterns(".*"))
-            shutil.copymode(store.path, draft / FILE_NAME)
-            shutil.copymode(data_dir, draft)
-            contents = list(draft.rglob("*"))
-            size_bytes = sum(path.stat().st_size for path in contents if path.is_file())
-            for path in (*contents, draft):
-                _sync(path)
-            # This fails if another has filled the target meanwhile.
-            draft.rename(target)
+    original = require_present(data_dir)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with scratch_folder(target.parent) as draft:
+        try:
+            copy_store(data_dir, draft)
+            blocks, damaged = _check_copy(draft, original)
+        except sqlite3.DatabaseError as error:
+            if fault_of(error, original) is Fault.DAMAGED:
+                raise InputError(Fault.DAMAGED.describe(original)) from error
+            raise InputError(
+                f"cannot copy {original} to {target.parent} ({error}); check the room there,"
+                " and both disks"
+            ) from error
+        if reports.is_dir():
+            # A hidden file there is a report still being written.
+            shutil.copytree(reports, draft / _REPORTS, ignore=shutil.ignore_patterns(".*"))
+        size_bytes = sum(path.stat().st_size for path in draft.rglob("*") if path.is_file())
+        done = Backup(size_bytes, blocks, damaged)
+        on_checked(draft, done)
+        shutil.copymode(original, draft / FILE_NAME)
+        shutil.copymode(data_dir, draft)
+        for path in (*draft.rglob("*"), draft):
+            # The copy of a write-protected folder is there to be used.
+            path.chmod(path.stat().st_mode | stat.S_IWUSR)
+            _sync(path)
+        # This fails if another has filled the target meanwhile.
+        draft.rename(target)
     _sync(target.parent)
-    return Backup(size_bytes, blocks, damaged)
+    return done
 
 
 def _check_target(target: Path, reports: Path) -> None:
@@ -68,12 +84,12 @@ def _check_target(target: Path, reports: Path) -> None:
 def _check_copy(draft: Path, original: Path) -> tuple[int, int]:
     """How many blocks the copy has, and how many of them cannot be read."""
     blocks = damaged = 0
-    with Store(draft) as copy:
-        if (verdict := copy.value("PRAGMA integrity_check(1)")) != "ok":
+    with closing(sqlite3.connect(draft / FILE_NAME)) as copy:
+        if (verdict := copy.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
             raise InputError(
                 f"the copy of {original} is damaged ({verdict}), and was not kept; check both disks"
             )
-        for (data,) in copy.db.execute(_BLOCKS_IN_TIME):
+        for (data,) in copy.execute(_BLOCKS_IN_TIME):
             blocks += 1
             try:
                 codec.decode(data)

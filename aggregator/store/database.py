@@ -7,13 +7,29 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any, Self
 
+from aggregator.store.faults import Fault, fault_of
 from aggregator.store.migrations import MIGRATIONS
 from noisecore.errors import InputError
-from noisecore.migration import latest_version, migrate
+from noisecore.migration import latest_version, migrate, require_not_newer
 
 FILE_NAME = "noisewatch.sqlite"
 VERSION = latest_version(MIGRATIONS)
 _APPLICATION_ID = 0x4E575354
+
+
+def require_present(data_dir: Path) -> Path:
+    if not (path := data_dir / FILE_NAME).is_file():
+        raise InputError(
+            f"{data_dir} holds no noisewatch data; give the right folder with --data,"
+            " or import something first"
+        )
+    return path
+
+
+def require_known(db: sqlite3.Connection, path: Path) -> None:
+    if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+        raise InputError(f"{path} is not a noisewatch store; choose another folder")
+    require_not_newer(db, path, "store", MIGRATIONS)
 
 
 class Store:
@@ -24,11 +40,8 @@ class Store:
         self.path = data_dir / FILE_NAME
         if create:
             data_dir.mkdir(parents=True, exist_ok=True)
-        elif not self.path.is_file():
-            raise InputError(
-                f"{data_dir} holds no noisewatch data; give the right folder with --data,"
-                " or import something first"
-            )
+        else:
+            require_present(data_dir)
         self.db = sqlite3.connect(self.path, timeout=wait_s, isolation_level=None)
         try:
             self._prepare()
@@ -80,14 +93,11 @@ class Store:
         try:
             is_new = not self.value("PRAGMA schema_version")
         except sqlite3.DatabaseError as error:
-            raise InputError(
-                f"{self.path} cannot be opened ({error}); check the folder's permissions,"
-                " or restore a backup"
-            ) from error
+            fault = fault_of(error, self.path) or Fault.FAILING
+            raise InputError(f"{fault.describe(self.path)} ({error})") from error
         if is_new:
             self._create()
-        if self.value("PRAGMA application_id") != _APPLICATION_ID:
-            raise InputError(f"{self.path} is not a noisewatch store; choose another folder")
+        require_known(self.db, self.path)
         migrate(self.db, self.path, "store", MIGRATIONS)
         # A receipt promises that the records survive a power cut.
         self.db.execute("PRAGMA synchronous = FULL")

@@ -1,10 +1,11 @@
 """Moving a station, with all that cannot be made again, from one store to another."""
 
 import json
+import time
 from collections.abc import Callable
 from typing import Any
 
-from aggregator.store import blocks, stations
+from aggregator.store import alerts, blocks, retirement, stations
 from aggregator.store.database import Store
 from aggregator.store.slots import mark_range_stale
 from aggregator.store.stations import Station
@@ -31,8 +32,11 @@ def transfer(
             new = stations.ensure(target, station_id, old.zone.key, old.site)
             _copy(source, target, old.key, new.key)
             mark_range_stale(target, new.key, 0, LATEST_MS)
+            retirement.note_moved(target, station_id, None)
             on_copied()
         stations.remove(source, old)
+        retirement.note_moved(source, station_id, str(target.data_dir.absolute()))
+        alerts.end_all(source, station_id, time.time_ns() // 1_000_000)
         source.db.execute("DELETE FROM alerts WHERE station_id = ?", (station_id,))
     return new
 

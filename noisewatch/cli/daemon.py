@@ -7,7 +7,7 @@ import threading
 
 
 def start_daemon() -> threading.Event:
-    """Log as a service does, and return the event that SIGINT and SIGTERM set."""
+    """Log as a service does, and return the event that SIGINT, SIGTERM and SIGHUP set."""
     # The journal adds the time itself.
     stamp = "" if "JOURNAL_STREAM" in os.environ else "%(asctime)s "
     logging.basicConfig(format=f"{stamp}%(levelname)s %(message)s", force=True)
@@ -20,7 +20,8 @@ def start_daemon() -> threading.Event:
 
 def stop_on_signal() -> threading.Event:
     stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
+    hangup = [] if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN else [signal.SIGHUP]
+    for number in (signal.SIGINT, signal.SIGTERM, *hangup):
         # Setting an event takes its lock, which the interrupted code may be holding.
         signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
     return stop

@@ -14,6 +14,7 @@ import typer
 from noisecore.errors import NoisewatchError
 from noisewatch.cli.commands import Commands
 from noisewatch.cli.output import say
+from noisewatch.cli.signals import unwind_on_signals
 
 #: Optional libraries, and the extra that brings each.
 _EXTRAS = {"onnxruntime": "tagger"} | dict.fromkeys(
@@ -74,6 +75,7 @@ def _start_and_end_quickly() -> None:
 
 def main() -> None:
     _start_and_end_quickly()
+    unwind_on_signals()
     # A name that the terminal's encoding lacks must not end a command.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -1,13 +1,13 @@
 """Putting a model in place, from a path or from Hugging Face, only once it has worked."""
 
 import hashlib
-import tempfile
 import urllib.request
 from dataclasses import dataclass
 from http.client import HTTPException
 from pathlib import Path
 
 from noisecore.errors import InputError
+from noisecore.scratch import scratch_folder
 from station.tagger.model import Model
 from station.tagger.model_files import MODEL_NAME, NAMES_FILE, unpack
 
@@ -34,13 +34,13 @@ CED_TINY = Pin(
 
 def install(source: Path | None, folder: Path, endpoint: str | None = None) -> str:
     """Returns the model's name. A model that fails leaves `folder` as it was."""
-    with tempfile.TemporaryDirectory() as fetched, tempfile.TemporaryDirectory() as tried:
+    with scratch_folder() as fetched, scratch_folder() as tried:
         if source is None:
-            _fetch(CED_TINY, endpoint or HUB, Path(fetched))
-        unpack(source or Path(fetched), Path(tried))
+            _fetch(CED_TINY, endpoint or HUB, fetched)
+        unpack(source or fetched, tried)
         name = Model(Path(tried, MODEL_NAME), shown_as=str(source or CED_TINY.repository)).name
         try:
-            _place(Path(tried), folder)
+            _place(tried, folder)
         except OSError as error:
             raise InputError(
                 f"cannot write to {folder} ({error.strerror}); use sudo, or another --to"
@@ -79,7 +79,7 @@ def _place(tried: Path, folder: Path) -> None:
         missing.mkdir()
         missing.chmod(0o755)
     names = sorted(path.name for path in tried.iterdir())
-    with tempfile.TemporaryDirectory(dir=folder) as drafts:
+    with scratch_folder(folder) as drafts:
         for name in names:
             Path(drafts, name).write_bytes((tried / name).read_bytes())
             Path(drafts, name).chmod(0o644)

@@ -2,7 +2,6 @@
 
 import signal
 import sys
-import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +9,7 @@ from scipy.special import logit
 
 from noisecore.arrays import Floats
 from noisecore.errors import InputError
+from noisecore.scratch import scratch_folder
 from station.tagger.front_end import SAMPLES, log_mel_of, probe, waveform_of
 from station.tagger.groups import CLASS_COUNT, YAMNET_PLACES, grouped, places_in
 from station.tagger.model_files import MODEL_NAME, class_names, fingerprint, unpack
@@ -37,10 +37,10 @@ class Model:
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.log_severity_level = 4
-        with tempfile.TemporaryDirectory() as scratch:
+        with scratch_folder() as scratch:
             file = path
             if path.suffix.lower() != ".onnx":
-                unpack(path, Path(scratch))
+                unpack(path, scratch)
                 file = Path(scratch, MODEL_NAME)
             try:
                 self._session = onnxruntime.InferenceSession(

@@ -9,18 +9,20 @@ from functools import partial
 
 from aggregator import api
 from aggregator.daemon.jobs import closing
+from aggregator.daemon.jobs.backups import Backups
 from aggregator.daemon.jobs.reports import needed_from_ms, write_due_reports
 from aggregator.daemon.jobs.retention import apply_retention
 from aggregator.daemon.jobs.schedule import Periodic, running
 from aggregator.daemon.jobs.timekeeping import Timekeeper
+from aggregator.daemon.vitals import Vitals
 from aggregator.intake import screening
 from aggregator.model.clock import Clocks
 from aggregator.model.config import AggregatorConfig
 from aggregator.model.rows.verdicts import PeriodRow
 from aggregator.outputs.alerts import ledger
 from aggregator.outputs.alerts.delivery import Delivery
-from aggregator.store import feeds, log, presence, provenance, stations
-from aggregator.store.database import Store
+from aggregator.store import feeds, log, presence, provenance, retirement, stations
+from aggregator.store.database import FILE_NAME, Store
 from aggregator.store.stations import Station
 from noisecore.mqtt import Connection
 from noisecore.rows import flat
@@ -48,8 +50,11 @@ class Jobs:
         connection: Connection,
         now_ms: int,
         timekeeper: Timekeeper | None = None,
+        vitals: Vitals | None = None,
     ) -> None:
         """Without a `timekeeper`, the time that a job is given is believed."""
+        self._vitals = vitals or Vitals()
+        self._backups = Backups(config)
         self._config = config
         self._timekeeper = timekeeper
         self._connection = connection
@@ -66,8 +71,14 @@ class Jobs:
             self._connected_ms = now_ms
         else:
             self._listening_ms = now_ms
+        if not self._vitals.is_storing(rules.silent_after_s / 2):
+            self._listening_ms = now_ms
 
         def check(station: Station) -> None:
+            retired = retirement.findings(store, station, rules.silent_after_s, now_ms)
+            if retired is not None:
+                self._settle(store, station.id, retired, now_ms)
+                return
             if keeper:
                 keeper.mend_heard(store, station, 1000 * rules.silent_after_s)
             found = api.Station.of(store, station).troubles(rules, now_ms, self._listening_ms)
@@ -75,7 +86,7 @@ class Jobs:
             found |= keeper.of_station(station) if keeper else {}
             self._settle(store, station.id, found, now_ms)
 
-        self._for_own_stations(store, check)
+        self._for_own_stations(store, check, retired_too=True)
         for station_id in ledger.stations_with_alerts(store):
             if not self._config.aggregator.owns(station_id):
                 raised = ledger.raised_subjects(store, station_id)
@@ -87,10 +98,14 @@ class Jobs:
 
             if (late_s := behind_s(store, now_ms)) > rules.mirror_behind_s:
                 own["mirror"] = f"InfluxDB has taken nothing for {late_s:.0f} s"
+        own |= self._backups.findings()
         own |= keeper.of_aggregator() if keeper else {}
         self._settle(store, ledger.AGGREGATOR, own, now_ms)
         if keeper:
             keeper.save(store)
+
+    def back_up(self, store: Store, now_ms: int) -> None:
+        self._backups.run(store, now_ms)
 
     def deliver(self, store: Store, _now_ms: int) -> None:
         self._delivery.send_waiting(store)
@@ -156,41 +171,59 @@ class Jobs:
     ) -> None:
         ledger.settle(store, station_id, found, self._delivery.destinations, now_ms)
 
-    def _for_own_stations(self, store: Store, action: Callable[[Station], None]) -> None:
+    def _for_own_stations(
+        self, store: Store, action: Callable[[Station], None], *, retired_too: bool = False
+    ) -> None:
         """The live ones of the share. The store may still hold others that have left it."""
         for station in stations.every(store):
             if not self._config.aggregator.owns(station.id):
                 continue
             before_cpu_s = time.thread_time()
             try:
-                if presence.is_live(store, station.key):
+                is_wanted = retired_too or not retirement.of(store, station.key)
+                if is_wanted and presence.is_live(store, station.key):
                     action(station)
             # One station's trouble must not keep the others from their turn.
-            except Exception:
-                logger.exception("a periodic job failed for %s", station.id)
+            except Exception as error:
+                if not self._vitals.explains(error, store.path):
+                    logger.exception("a periodic job failed for %s", station.id)
             if (took_s := time.thread_time() - before_cpu_s) > _LEAST_REST_S:
                 time.sleep(min(took_s, _LONGEST_REST_S))
 
 
 def timetable(
-    config: AggregatorConfig, connection: Connection, timekeeper: Timekeeper | None
+    config: AggregatorConfig,
+    connection: Connection,
+    timekeeper: Timekeeper | None,
+    vitals: Vitals | None = None,
 ) -> list[Periodic]:
     clocks = timekeeper.clocks if timekeeper else Clocks()
-    jobs = Jobs(config, connection, clocks.wall_ms(), timekeeper)
+    vitals = vitals or Vitals()
+    jobs = Jobs(config, connection, clocks.wall_ms(), timekeeper, vitals)
     every_s: dict[Job, float] = {
         jobs.watch: min(10, config.alerts.silent_after_s / 2),
         jobs.deliver: 2,
         jobs.close_periods: 60,
+        jobs.back_up: 60,
         jobs.report: 3600,
         jobs.retain: 6 * 3600,
         jobs.learn: 86400,
     }
     # In a large network these have turns that are long by right.
-    patience_s: dict[Job, float] = {jobs.deliver: 900, jobs.close_periods: 1800, jobs.report: 86400}
+    patience_s: dict[Job, float] = {
+        jobs.deliver: 900,
+        jobs.close_periods: 1800,
+        jobs.report: 86400,
+        jobs.back_up: 86400,
+    }
 
     def run(job: Job) -> None:
-        with Store(config.aggregator.data_dir) as store:
-            job(store, clocks.wall_ms())
+        try:
+            with Store(config.aggregator.data_dir) as store:
+                job(store, clocks.wall_ms())
+        except Exception as error:
+            if not vitals.explains(error, config.aggregator.data_dir / FILE_NAME):
+                raise
 
     def running_s() -> float:
         return clocks.running_ms() / 1000
@@ -203,7 +236,10 @@ def timetable(
 
 @contextmanager
 def scheduled(
-    config: AggregatorConfig, connection: Connection, timekeeper: Timekeeper | None = None
+    config: AggregatorConfig,
+    connection: Connection,
+    timekeeper: Timekeeper | None = None,
+    vitals: Vitals | None = None,
 ) -> Iterator[list[Periodic]]:
-    with running(jobs := timetable(config, connection, timekeeper)):
+    with running(jobs := timetable(config, connection, timekeeper, vitals)):
         yield jobs

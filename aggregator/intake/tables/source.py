@@ -1,15 +1,15 @@
 """A file as lines of text, whether it is text or a workbook."""
 
-import shutil
-import tempfile
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack
 from functools import cached_property
 from pathlib import Path
 
 from aggregator.intake.tables.layout import MAX_LINES_ABOVE
 from aggregator.intake.tables.text_file import TextFile
 from aggregator.intake.tables.workbook import is_workbook, write_sheet
+from noisecore.scratch import scratch_folder
 
 SAMPLE_ROWS = 200
 _HEAD_CHARACTERS = 2**20
@@ -59,6 +59,6 @@ class Source:
 
     @cached_property
     def _folder(self) -> Path:
-        folder = Path(tempfile.mkdtemp())
-        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
-        return folder
+        stack = ExitStack()
+        weakref.finalize(self, stack.close)
+        return stack.enter_context(scratch_folder())

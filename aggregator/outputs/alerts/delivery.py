@@ -34,6 +34,8 @@ class Delivery:
         self._connection = connection
         self._senders: dict[str, Callable[[str], bool]] = {"mqtt": self._publish}
         self._failing: set[str] = set()
+        # A full store cannot drop a notice, which must not be sent again for that.
+        self._last_sent: dict[str, str] = {}
         logging.getLogger("apprise").setLevel(logging.CRITICAL + 1)
         secret_urls = (read_secret(config.alerts.urls_file, URLS_VARIABLE) or "").split()
         for number, url in enumerate([*config.alerts.urls, *secret_urls], start=1):
@@ -52,10 +54,14 @@ class Delivery:
     def destinations(self) -> list[str]:
         return list(self._senders)
 
+    def send(self, destination: str, notice: str) -> bool:
+        return self._senders[destination](self._signed(notice))
+
     def send_waiting(self, store: Store) -> None:
-        for name, send in self._senders.items():
+        alerts.address_notices(store, self.destinations)
+        for name in self._senders:
             for number, notice in alerts.waiting_notices(store, name, _AT_ONCE):
-                if not send(self._signed(notice)):
+                if self._last_sent.get(name) != notice and not self.send(name, notice):
                     if name not in self._failing:
                         log.warning(
                             "alerts for %s wait: it cannot be reached, or refuses them", name
@@ -63,7 +69,9 @@ class Delivery:
                     self._failing.add(name)
                     break
                 self._failing.discard(name)
+                self._last_sent[name] = notice
                 alerts.drop_notice(store, number)
+                del self._last_sent[name]
 
     def _signed(self, notice: str) -> str:
         return json.dumps(json.loads(notice) | {"aggregator": self._name}) if self._name else notice

@@ -3,7 +3,6 @@
 import codecs
 import os
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import BinaryIO
 
 import polars as pl
@@ -12,6 +11,7 @@ from aggregator.model.export_layout import ISO_TIME, ITALIAN_OFFSET, ITALIAN_TIM
 from aggregator.outputs.export.sheet import Sheet
 from noisecore.errors import InputError
 from noisecore.rows import for_spreadsheet
+from noisecore.scratch import scratch_folder
 
 _ROW_GROUP = 21_600
 
@@ -30,13 +30,13 @@ def check_target(path: Path, *, italian: bool) -> None:
 def write_file(sheet: Sheet, path: Path, *, italian: bool = False) -> int:
     """Returns the number of rows."""
     check_target(path, italian=italian)
-    with TemporaryDirectory(prefix=".export-", dir=path.parent) as folder:
-        draft = Path(folder) / "draft"
+    with scratch_folder(path.parent) as folder:
+        draft = folder / "draft"
         with draft.open("wb") as file:
             if path.suffix.lower() == ".csv":
                 count = write_csv(sheet, file, italian=italian)
             else:
-                count = _write_parquet(sheet, file, Path(folder))
+                count = _write_parquet(sheet, file, folder)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
@@ -88,5 +88,7 @@ def _write_parquet(sheet: Sheet, file: BinaryIO, scratch: Path) -> int:
         whole = pl.scan_parquet(paths, glob=False) if paths else sheet.schema.to_frame().lazy()
         whole.sink_parquet(file, row_group_size=_ROW_GROUP)
     except pl.exceptions.ComputeError as error:
-        raise InputError(f"cannot write in {scratch.parent} ({error}); check the disk") from error
+        raise InputError(
+            f"cannot write in {scratch.parents[1]} ({error}); check the disk"
+        ) from error
     return count

@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from io import BytesIO
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from aggregator.api.figures import Figures, figures_of
@@ -17,6 +16,7 @@ from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.errors import InputError
 from noisecore.rows import Cell, flat
+from noisecore.scratch import scratch_folder
 
 ENDINGS = ".pdf", ".xlsx", ".json"
 Tables = dict[str, list[dict[str, Cell]]]
@@ -75,8 +75,8 @@ def write(
         content = _as_workbook(_flat_tables(every, numbers), trace)
     else:
         content = json.dumps(_flat_tables(every, numbers) | {"trace": trace}, indent=1).encode()
-    with TemporaryDirectory(dir=out.parent, prefix=".report-") as folder:
-        (draft := Path(folder) / "draft").write_bytes(content)
+    with scratch_folder(out.parent) as folder:
+        (draft := folder / "draft").write_bytes(content)
         draft.replace(out)
 
 

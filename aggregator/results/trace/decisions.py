@@ -8,7 +8,17 @@ from aggregator.store.stations import Station
 
 #: Every other kind in the log counts as a decision over the time that its entry names. These are
 #: what stations and the aggregator note, and what shows in the records or in another entry.
-_NO_DECISIONS = {"gap", "notice", "ping", "conflict", "retention", "withdrawal", "undo", "sample"}
+_NO_DECISIONS = {
+    "gap",
+    "notice",
+    "ping",
+    "conflict",
+    "retention",
+    "withdrawal",
+    "undo",
+    "retirement",
+    "sample",
+}
 _FIRST_KINDS = {"mask", "label", "calibration", "model"}
 
 

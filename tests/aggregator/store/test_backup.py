@@ -1,8 +1,10 @@
+import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+import noisewatch
 from aggregator.store import blocks, stations
 from aggregator.store.backup import back_up
 from aggregator.store.database import FILE_NAME, Store
@@ -67,6 +69,21 @@ def test_the_copy_is_a_data_folder_with_reports_and_no_mirror(data, tmp_path):
         assert store.value("PRAGMA journal_mode") == "wal"
     with pytest.raises(InputError, match="overwrites nothing"):
         back_up(data, copy)
+
+
+def test_a_store_that_cannot_be_opened_in_place_is_read_with_its_log(data, tmp_path):
+    card = tmp_path / "card"
+    with Store(data) as store:
+        with store.writing():
+            blocks.add(store, stations.get(store, "s").key, batch(2))
+        shutil.copytree(data, card, ignore=shutil.ignore_patterns("*-shm"))
+    # Like a read-only disk, this keeps even root from making the log's index.
+    (card / f"{FILE_NAME}-shm").symlink_to(tmp_path / "no" / "where")
+    back_up(card, tmp_path / "copy")
+    assert stored(tmp_path / "copy") == merge(map(batch, range(3)))
+    with noisewatch.open(card) as network:
+        assert network.export("s", tmp_path / "s.csv") == 30
+        assert network.export("s", tmp_path / "s.csv", what="rollups") == 1
 
 
 def test_damaged_records_are_reported(data, tmp_path):
