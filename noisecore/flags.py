@@ -16,6 +16,12 @@ class Flag(IntFlag):
     #: The imported log itself marks the row as paused or excluded.
     MARKED_EXCLUDED = 128
     SIMULATED = 256
+    #: A calibrator check shows that the meter was far off. The aggregator sets it when it reads.
+    MISREADING = 512
+
+
+#: No verdict may rest on a level with one of these.
+UNTRUSTED = Flag.UNCALIBRATED | Flag.MISREADING
 
 
 def flag_names(flags: int) -> list[str]:

@@ -11,8 +11,9 @@ from aggregator.deriving.validity.calibration import certificate_warnings, with_
 from aggregator.model.rows.base import Row
 from aggregator.model.rows.events import EventRow
 from aggregator.model.rows.upkeep import ExclusionRow
-from aggregator.store import rollups
-from aggregator.store.checks import TOLERANCE_DB
+from aggregator.model.site_history import SiteHistory
+from aggregator.store import corrections, rollups, site_changes
+from aggregator.store.checks import FAR_OFF_DB, TOLERANCE_DB
 from aggregator.store.slots import SLOT_MS, slots_within
 from noisecore.arrays import Ints
 from noisecore.flags import Flag
@@ -30,6 +31,10 @@ class Caution(StrEnum):
     CERTIFICATE_EXPIRED = "certificate_expired"
     #: Events and exclusions were derived under other settings than the query's.
     STALE_SETTINGS = "stale_settings"
+    #: An offset for a wrong sensitivity has been added to levels of this time.
+    CORRECTED = "corrected"
+    #: The microphone's position, height or facade changed within this time.
+    MOVED = "moved"
 
 
 _OF_FLAGS = {
@@ -57,6 +62,9 @@ class Cautions:
         is_timed = isinstance(start, datetime) and isinstance(end, datetime)
         span_ms = (to_ms(row["start"]), to_ms(row["end"])) if is_timed else self._view.data_span_ms
         found = self._of_records(row, span_ms) | self._of_chain(span_ms) if span_ms else {}
+        # Time that drift has voided shows only in a row that counts excluded time too.
+        if Caution.MISREADING in (row.get("flags") or "").split():
+            found.setdefault(Caution.MISREADING, "the meter was far off at a check")
         found |= self.of_settings()
         self._has_rows = True
         self._met |= dict.fromkeys(found.values())
@@ -99,7 +107,14 @@ class Cautions:
         ]
         if errors_db:
             text = f"the meter read {max(errors_db):g} dB off at a check next to this time"
-            found[Caution.MISREADING] = text
+            remedy = "; no verdict rests on it until `correct` mends it"
+            found[Caution.MISREADING] = text + remedy * (max(errors_db) > FAR_OFF_DB)
+        if any(c.start_ms < span_ms[1] and c.end_ms > span_ms[0] for c in self._corrections):
+            text = "some levels are corrected for a wrong sensitivity; see `site-history`"
+            found[Caution.CORRECTED] = text
+        if self._history.changes and self._history.moves_ms(*span_ms):
+            text = "the microphone was moved within this time; see `site-history`"
+            found[Caution.MOVED] = text
         for link in station.site.chain:
             if (
                 link.valid_until
@@ -108,6 +123,14 @@ class Cautions:
                 text = f"the certificate of {link.name} ran out on {link.valid_until}"
                 found[Caution.CERTIFICATE_EXPIRED] = text
         return found
+
+    @cached_property
+    def _corrections(self) -> list[corrections.Correction]:
+        return corrections.in_force(self._view.store, self._view.station.key)
+
+    @cached_property
+    def _history(self) -> SiteHistory:
+        return site_changes.history(self._view.store, self._view.station)
 
     @cached_property
     def _misreadings(self) -> list[tuple[int, int, float]]:

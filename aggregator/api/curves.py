@@ -7,7 +7,7 @@ from aggregator.api.decisions import OneStation
 from aggregator.api.table import Table
 from aggregator.model.rows.events import EventRow, ProfileRow
 from aggregator.results.indicators.history import History, history
-from aggregator.store import blocks
+from aggregator.store import readings
 from aggregator.store.events import find_event
 from noisecore.arrays import Bools, Floats
 from noisecore.records import Records
@@ -39,7 +39,7 @@ class Curves(OneStation):
         from aggregator.deriving.validity.judging import judge, measured
 
         with self._viewing(self._chosen[0], first, last) as view:
-            records = measured(blocks.read(view.store, view.station.key, *view.widest_ms))
+            records = measured(readings.read(view.store, view.station, *view.widest_ms))
             records = records[records.start_ms >= view.widest_ms[0]]
             return records, judge(view.store, view.station, records).reasons == 0
 

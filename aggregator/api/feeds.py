@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from aggregator.api.decisions import OneStation
 from aggregator.api.selection import choice, within
+from aggregator.store import site_changes
 from aggregator.store.stations import Station
 from noisecore.errors import InputError
 from noisecore.times import MINUTE_MS, find_zone, to_datetime
@@ -44,7 +45,8 @@ class Feeds(OneStation):
         from aggregator.intake.feeds.adsb import RANGE_M, read_recordings
 
         with self._changing(adopting=True) as (store, station):
-            sightings = read_recordings(as_paths(paths), station.site)
+            history = site_changes.history(store, station)
+            sightings = read_recordings(as_paths(paths), station.site, history)
             sightings.save(store, station)
         aircraft = {position.address for position in sightings.positions}
         minutes = sorted(sightings.reception.recorded)

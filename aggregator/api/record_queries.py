@@ -12,6 +12,7 @@ from aggregator.model.rows.upkeep import (
     ImportRow,
     LogRow,
     MaskRow,
+    SiteHistoryRow,
     StatusRow,
 )
 
@@ -55,6 +56,16 @@ class RecordQueries(Selection):
             return calibration.history(view.store, view.station)
 
         return self._ask(CheckRow, answer, is_measured=False).collect()
+
+    def site_history(self) -> Table[SiteHistoryRow]:
+        """The undated settings, then each change, adjustment and correction in force."""
+        from aggregator.results.site_history import site_history
+
+        return self._ask(
+            SiteHistoryRow,
+            lambda view, _: site_history(view.store, view.station),
+            is_measured=False,
+        ).collect()
 
     def log(
         self,

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 from aggregator.api.access import Lent, When, as_text
 from aggregator.api.cautions import Cautions
+from aggregator.api.chain import Chain
 from aggregator.api.curves import Curves
 from aggregator.api.decisions import Decisions
 from aggregator.api.event_queries import EventQueries
@@ -57,7 +58,7 @@ class Stations(LevelQueries, EventQueries, VerdictQueries, SourceQueries, Record
         return f"<{type(self).__name__} {', '.join(self.ids)}>"
 
 
-class Station(Stations, Curves, Decisions, Teaching, Marking, Surveys, Feeds):
+class Station(Stations, Curves, Decisions, Chain, Teaching, Marking, Surveys, Feeds):
     """One station."""
 
     @classmethod

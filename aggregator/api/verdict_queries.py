@@ -151,8 +151,8 @@ class VerdictQueries(Selection):
         within(expectation_db, 0, 15, "expectation_db")
 
         def answer(view: View, _: list[str]) -> Iterator[AnnoyanceRow]:
-            facade_db = view.station.site.facade_correction_db
-            return annoyance_rows(*_rated(view, min_coverage), facade_db, expectation_db)
+            judge, rated = _rated(view, min_coverage)
+            return annoyance_rows(judge, rated, judge.facades_db()["Lden"], expectation_db)
 
         return self._ask(AnnoyanceRow, answer, first, last).collect()
 

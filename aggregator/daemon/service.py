@@ -17,7 +17,7 @@ from aggregator.intake.feeds.adsb_live import Receiver
 from aggregator.intake.ingest import Ingest
 from aggregator.model.clock import Clocks, Witnesses
 from aggregator.model.config import AggregatorConfig
-from aggregator.store import stations
+from aggregator.store import site_changes, stations
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore import wire
@@ -201,7 +201,9 @@ class _Service:
 
     def _start_receivers(self, every: list[Station]) -> None:
         for station in every:
-            if station.id in self._receivers or not self._owns(station.id):
+            if receiver := self._receivers.get(station.id):
+                receiver.history = site_changes.history(self._store, station)
+            if receiver or not self._owns(station.id):
                 continue
             if station.site.adsb and station.site.is_placed:
                 self._receivers[station.id] = Receiver(station, station.site.adsb, self._stop)

@@ -19,7 +19,7 @@ from aggregator.model.reasons import REASONS, Validity
 from aggregator.model.seconds import LONGEST_RECORD_MS, to_seconds
 from aggregator.model.site import EventRules
 from aggregator.model.totals import Summaries
-from aggregator.store import blocks
+from aggregator.store import blocks, readings
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS
 from aggregator.store.stations import Station
@@ -68,7 +68,7 @@ class Inputs:
     #: The slots with the margin that can change their results.
     span_ms: tuple[int, int]
     stored: Records
-    #: Those of the stored that are measurements.
+    #: Those of the stored that are measurements, as corrected.
     records: Records
     validity: Validity
     context: Context
@@ -80,7 +80,7 @@ def gather(store: Store, station: Station, slots: range) -> Inputs:
     span_ms = (slots.start - margin) * SLOT_MS, (slots.stop + margin) * SLOT_MS
     # Or one bad block would keep all later slots from being derived.
     stored = blocks.read(store, station.key, *span_ms, skip_damaged=True)
-    records = measured(stored)
+    records = measured(readings.for_use(store, station, stored))
     validity, context = judge(store, station, records), context_of(store, station, *span_ms)
     return Inputs(slots, span_ms, stored, records, validity, context, station.site.events)
 

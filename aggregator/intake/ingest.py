@@ -67,7 +67,7 @@ def store_note(
 ) -> None:
     details = note.model_dump(exclude={"v", "kind", "start_ms", "end_ms", "author", "reason"})
     entry = LogEntry(note.kind, note.start_ms, note.end_ms, note.author, note.reason, details)
-    cycles = checks.cycles(store, station) if isinstance(note, Calibration) else None
+    cycles = checks.with_open_ends(store, station) if isinstance(note, Calibration) else None
     append(store, station.key, entry, now_ms, digest)
     if cycles is not None:
         checks.mark_changed_cycles(store, station, cycles)

@@ -16,6 +16,7 @@ class Need(StrEnum):
 
     MEASUREMENT = "more valid measurement"
     CALIBRATION = "a calibrated meter"
+    CORRECTION = "a correction of the error that a calibrator check found"
     VALID_CYCLE = "a valid calibration cycle, or a repeated check that supersedes a faulty one"
     TRAIN_EVIDENCE = "a timetable whose trains are heard, or labels"
     AIRCRAFT_EVIDENCE = "flight data whose aircraft are heard, or labels"

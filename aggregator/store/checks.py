@@ -1,18 +1,21 @@
 """The calibrator checks in the log, and the cycles between them, which a new check makes stale."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 from aggregator.model.reasons import Exclusion
-from aggregator.store import log
+from aggregator.store import corrections, log
+from aggregator.store.corrections import Correction
 from aggregator.store.database import Store
 from aggregator.store.log import LogEntry, Signature
 from aggregator.store.slots import mark_range_stale
 from aggregator.store.stations import Station
-from noisecore.times import MINUTE_MS
+from noisecore.times import LATEST_MS, MINUTE_MS
 
 TOLERANCE_DB = 0.5
+#: An error up to this widens the uncertainty. A larger one has to be corrected. Our policy.
+FAR_OFF_DB = 1.0
 # A tone that the station noticed by itself is a check only this near a calibrator's level. Further
 # off it may have been an alarm, which must not be able to void a year.
 _RECOGNISED_WITHIN_DB = 3.0
@@ -24,6 +27,8 @@ _ROUNDING_DB = 0.025
 
 @dataclass(frozen=True)
 class Cycle:
+    """The time between two checks, or each part of it that has another correction."""
+
     start_ms: int
     end_ms: int
     #: The error at the closing check, less what the opening one left.
@@ -34,6 +39,10 @@ class Cycle:
     @property
     def is_valid(self) -> bool:
         return abs(self.drift_db) <= TOLERANCE_DB
+
+    @property
+    def is_far_off(self) -> bool:
+        return self.worst_db > FAR_OFF_DB
 
     def exclusion(self) -> Exclusion:
         detail = f"the checks differ by {self.drift_db:+.2f} dB"
@@ -128,20 +137,65 @@ def _gain_changed(check: LogEntry, repeat: LogEntry) -> bool:
     return bool(abs(found_db - left_db) > _ROUNDING_DB)
 
 
+def left_db(check: LogEntry) -> float | None:
+    """The error that the meter had after the check."""
+    return 0.0 if check.details["adjusted"] else error_db(check)
+
+
 def cycles(store: Store, station: Station) -> list[Cycle]:
-    found = []
-    for opening, closing in pairwise(checks(store, station)):
-        left_db = 0.0 if opening.details["adjusted"] else error_db(opening)
-        closing_db = error_db(closing)
-        if left_db is not None and closing_db is not None and opening.end_ms < closing.start_ms:
-            drift_db = round(closing_db - left_db, 2)
-            worst_db = max(map(abs, (drift_db, left_db, closing_db)))
-            found.append(Cycle(opening.end_ms, closing.start_ms, drift_db, worst_db))
-    return found
+    return list(_between(checks(store, station), corrections.in_force(store, station.key)))
+
+
+def with_open_ends(store: Store, station: Station) -> list[Cycle]:
+    """The cycles, and the time before the first check and after the last.
+
+    Nothing shows how far those have drifted, but an error that a check found holds for them too.
+    """
+    if not (every := checks(store, station)):
+        return []
+    corrected = corrections.in_force(store, station.key)
+
+    def open_end(start_ms: int, end_ms: int, found_db: float | None) -> Iterator[Cycle]:
+        for own in corrections.pieces(corrected, start_ms, end_ms):
+            off_db = 0.0 if found_db is None else abs(round(found_db + own.offset_db, 2))
+            yield Cycle(own.start_ms, own.end_ms, 0.0, max(off_db, TOLERANCE_DB))
+
+    return [
+        *open_end(0, every[0].start_ms, error_db(every[0])),
+        *_between(every, corrected),
+        *open_end(every[-1].end_ms, LATEST_MS, left_db(every[-1])),
+    ]
+
+
+def _between(every: Sequence[LogEntry], corrected: Sequence[Correction]) -> Iterator[Cycle]:
+    for opening, closing in pairwise(every):
+        opening_db, closing_db = left_db(opening), error_db(closing)
+        if opening_db is not None and closing_db is not None and opening.end_ms < closing.start_ms:
+            pieces = list(corrections.pieces(corrected, opening.end_ms, closing.start_ms))
+            yield from _parts(pieces, opening_db, closing_db)
+
+
+def _parts(pieces: Sequence[Correction], opening_db: float, closing_db: float) -> Iterator[Cycle]:
+    drift_db = round(closing_db - opening_db, 2)
+    # A correction from the opening check on may be of a fault that began just after that check.
+    rest_db = closing_db + pieces[-1].offset_db - opening_db
+    rest_db = min(rest_db, rest_db - pieces[0].offset_db, key=abs)
+    rest_db = round(rest_db, 2)
+    is_explained = abs(rest_db) <= TOLERANCE_DB < abs(drift_db)
+    if not is_explained and abs(drift_db) > TOLERANCE_DB:
+        worst_db = max(map(abs, (drift_db, opening_db, closing_db)))
+        yield Cycle(pieces[0].start_ms, pieces[-1].end_ms, drift_db, worst_db)
+        return
+    drift_db = rest_db if is_explained else drift_db
+    for own in pieces:
+        errors_db = [abs(round(db + own.offset_db, 2)) for db in (opening_db, closing_db)]
+        # After a step, each part is as one of the two checks found it.
+        off_db = min(errors_db) if is_explained else max(errors_db)
+        yield Cycle(own.start_ms, own.end_ms, drift_db, max(abs(drift_db), off_db))
 
 
 def mark_changed_cycles(store: Store, station: Station, before: list[Cycle]) -> None:
-    """After a check has been added, superseded or taken back."""
-    for cycle in set(before) ^ set(cycles(store, station)):
-        if not cycle.is_valid:
+    """After a change of the checks or the corrections. `before` is from `with_open_ends`."""
+    for cycle in set(before) ^ set(with_open_ends(store, station)):
+        if not cycle.is_valid or cycle.is_far_off:
             mark_range_stale(store, station.key, cycle.start_ms, cycle.end_ms)

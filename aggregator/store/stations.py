@@ -1,6 +1,7 @@
 """The stations of a store, and the site settings that it remembers for each."""
 
 import json
+import logging
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from zoneinfo import ZoneInfo
@@ -9,12 +10,15 @@ from aggregator.model import rules
 from aggregator.model.calendar import Calendar
 from aggregator.model.schemes import Scheme, find_scheme
 from aggregator.model.site import Site
+from aggregator.model.site_history import PLACE
 from aggregator.store.database import Store
 from aggregator.store.slots import mark_range_stale
 from noisecore.config import suggestion, validate
 from noisecore.errors import InputError
 from noisecore.times import DEFAULT_ZONE, LATEST_MS
 from noisecore.topics import check_station_id
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -78,12 +82,26 @@ def ensure(
         if site is not None and site != station.site:
             if site.derivation != station.site.derivation:
                 mark_range_stale(store, station.key, 0, LATEST_MS)
+            _warn_of_undated_move(store, station, site)
             station = station.at(site)
             store.db.execute(
                 "UPDATE stations SET timezone = ?, settings = ? WHERE id = ?",
                 (station.zone.key, site.model_dump_json(exclude_defaults=True), station.key),
             )
     return station
+
+
+def _warn_of_undated_move(store: Store, station: Station, site: Site) -> None:
+    was = {name: getattr(station.site, name) for name in PLACE}
+    changed = [name for name in PLACE if was[name] not in (None, getattr(site, name))]
+    has_records = store.value("SELECT 1 FROM blocks WHERE station = ? LIMIT 1", (station.key,))
+    if changed and has_records and station.site != Site():
+        log.warning(
+            "%s: the new %s has no date, so it is taken to have always been so. If the microphone"
+            " was moved, put the old value back and use `site-change --at`",
+            station.id,
+            ", ".join(changed),
+        )
 
 
 def move(store: Store, station: Station, zone_name: str) -> Station:

@@ -130,6 +130,19 @@ TASKS = {
             f"{_AT} --at 2025-06-02T09:00 --measured 94.1",
         ),
         _entry(
+            "correct",
+            "chain",
+            "Correct a wrong sensitivity for an interval.",
+            f"{_AT} --from 2025-05 --to 2025-05 --offset 6 --reason 'wrong gain'",
+        ),
+        _entry(
+            "site-change",
+            "chain",
+            "Record a move, or a new microphone.",
+            f"{_AT} --at 2025-06-02T10:00 --facade --height-m 4 --reason 'pole removed'",
+        ),
+        _entry("site-history", "chain", "The site's place and chain through time.", _AT),
+        _entry(
             "label",
             "teaching",
             "Say what an event was.",

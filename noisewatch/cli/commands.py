@@ -48,7 +48,7 @@ def load(entry: Entry) -> Any:
     if hasattr(module, "app"):
         holder.add_typer(module.app, name=entry.name)
     else:
-        function = getattr(module, _FUNCTIONS.get(entry.name, entry.name))
+        function = getattr(module, _FUNCTIONS.get(entry.name, entry.name.replace("-", "_")))
         holder.command(entry.name, context_settings=_CONTEXT_SETTINGS.get(entry.name))(function)
     command = typer.main.get_group(holder).commands[entry.name]
     _complete(command, entry.name, [f"{entry.name} {example}" for example in entry.examples])

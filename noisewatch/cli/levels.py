@@ -90,8 +90,9 @@ def _legend(
             f" Weather {weather.pop() if len(weather) == 1 else 'partly checked'}."
             f" Excluded: {sum(row.excluded_s for row in rows):.0f} s."
         )
-    if site.facade:
+    if any(facades_db := sorted({row.facade_correction_db for row in rows})):
+        amounts = dict.fromkeys(f"{db:g}" for db in (facades_db[0], facades_db[-1]))
         yield (
             "Lden, Lday, Levening and Lnight include a facade correction of"
-            f" {site.facade_correction_db:g} dB."
+            f" {' to '.join(amounts)} dB."
         )

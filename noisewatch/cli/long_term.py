@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 def _say_if_at_facade(stations: "Stations") -> None:
-    if ids := [own.id for own in stations if own.site.facade]:
+    if ids := [own.id for own in stations if any(row.facade for row in own.site_history())]:
         whose = "These levels" if len(stations.ids) == 1 else f"The levels of {', '.join(ids)}"
         say(f"{whose} are as measured, with the reflection from the facade.")
 
@@ -106,5 +106,7 @@ def annoyance(
             first, last, expectation_db=expectation_db, min_coverage=min_coverage
         )
         show(table, output, station)
-        corrections = dict.fromkeys(f"{own.site.facade_correction_db:g}" for own in found)
+        corrections = dict.fromkeys(
+            f"{-row.facade_db if row.facade else 0:g}" for row in found.site_history()
+        )
     say(f"The curves are for long-term levels. Facade correction: {' or '.join(corrections)} dB.")

@@ -10,7 +10,7 @@ from aggregator.deriving.events.evidence.taught_model import TaughtModel, model_
 from aggregator.model.event import GROUP_LABEL
 from aggregator.model.geometry import Origin
 from aggregator.model.site import EventRules
-from aggregator.store import feeds, log
+from aggregator.store import feeds, log, site_changes
 from aggregator.store.database import Store
 from aggregator.store.feeds import Due
 from aggregator.store.log import LogEntry
@@ -57,16 +57,22 @@ def reach_slots(store: Store, station: Station) -> int:
 
 
 def context_of(store: Store, station: Station, start_ms: int, end_ms: int) -> Context:
-    key, site = station.key, station.site
-    positions = feeds.positions(store, key, start_ms, end_ms)
-    is_placed = site.is_placed
+    key, positions = station.key, feeds.positions(store, station.key, start_ms, end_ms)
+    stays = list(site_changes.history(store, station).stays(start_ms, end_ms))
+    placed = [stay for stay in stays if stay[2].is_placed]
+    watched = [feeds.watched_minutes(store, key, first, last) for first, last, _ in placed]
     models = log.read(store, key, ["model"])
     return Context(
         feeds.timetable(store, key, start_ms - TIMETABLE_COVERS_MS, end_ms + TIMETABLE_COVERS_MS),
-        approaches(positions, Origin.of(site)) if is_placed else [],
-        feeds.watched_minutes(store, key, start_ms, end_ms if is_placed else start_ms),
+        [
+            own
+            for first_ms, last_ms, site in placed
+            for own in approaches(positions, Origin.of(site))
+            if first_ms <= min(max(own.heard_ms, start_ms), end_ms - 1) < last_ms
+        ],
+        np.unique(np.concatenate([np.zeros(0, dtype=np.int64), *watched])),
         log.read(store, key, ["label"], start_ms, end_ms)
         + log.standing(store, key, GROUP_LABEL, start_ms, end_ms),
         model_of(models[-1].details) if models else None,
-        sources=site.sources | feeds.sources_announced(store, key),
+        sources=station.site.sources | feeds.sources_announced(store, key),
     )

@@ -12,26 +12,14 @@ from aggregator.store.database import Store
 from aggregator.store.log import Signature
 from aggregator.store.stations import Station
 from noisecore.errors import InputError
-from noisecore.times import LATEST_MS, to_datetime
+from noisecore.times import to_datetime
 
 WARNING_DAYS = 60
 HISTORY_COLUMNS = CheckRow.COLUMNS
 
 
 def with_open_ends(store: Store, station: Station) -> list[Cycle]:
-    """The cycles, and the time before the first check and after the last.
-
-    Nothing shows how far those have drifted, but an error that a check found holds for them too.
-    """
-    if not (every := checks(store, station)):
-        return []
-    first, last = every[0], every[-1]
-    left_db = 0.0 if last.details["adjusted"] else error_db(last)
-    return [
-        Cycle(0, first.start_ms, 0.0, max(abs(error_db(first) or 0), TOLERANCE_DB)),
-        *cycles(store, station),
-        Cycle(last.end_ms, LATEST_MS, 0.0, max(abs(left_db or 0), TOLERANCE_DB)),
-    ]
+    return stored.with_open_ends(store, station)
 
 
 def history(store: Store, station: Station) -> list[CheckRow]:
@@ -72,7 +60,7 @@ def supersede(store: Store, station: Station, check_id: int, signature: Signatur
                 f"check {check_id} cannot be superseded: {why}. If it was entered by mistake,"
                 f" `calibration --undo {check_id}` takes it back"
             )
-        before = cycles(store, station)
+        before = with_open_ends(store, station)
         entry = stored.supersession_of(check, within_min, signature)
         number = log.append(store, station.key, entry, signature.time_ms)
         stored.mark_changed_cycles(store, station, before)
@@ -83,7 +71,7 @@ def supersede(store: Store, station: Station, check_id: int, signature: Signatur
 def undo(store: Store, station: Station, entry_id: int, signature: Signature) -> None:
     """Take back a check, or the decision that superseded one."""
     with store.writing():
-        before = cycles(store, station)
+        before = with_open_ends(store, station)
         decisions = log.standing(store, station.key, stored.SUPERSESSION)
         kind = stored.SUPERSESSION if entry_id in {own.id for own in decisions} else "calibration"
         log.retract(store, station.key, kind, entry_id, signature)

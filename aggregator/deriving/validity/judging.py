@@ -7,7 +7,7 @@ import numpy as np
 from aggregator.deriving.validity import masks
 from aggregator.deriving.validity.weather import conditions
 from aggregator.model.reasons import FLAG_REASONS, REASONS, Exclusion, Validity
-from aggregator.store import blocks, checks
+from aggregator.store import blocks, checks, readings
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.arrays import Bools
@@ -46,7 +46,7 @@ def judged_days(
     """The records that start in the range, a day at a time."""
     first_ms, last_ms = blocks.span(store, station.key) or (0, 0)
     for day_ms in range(max(start_ms, first_ms), min(end_ms, last_ms), DAY_MS):
-        records = measured(blocks.read(store, station.key, day_ms, min(day_ms + DAY_MS, end_ms)))
+        records = measured(readings.read(store, station, day_ms, min(day_ms + DAY_MS, end_ms)))
         records = records[records.start_ms >= day_ms]
         yield records, judge(store, station, records)
 

@@ -13,6 +13,7 @@ from typing import Any
 from aggregator.intake.feeds.reception import Reception
 from aggregator.model.geometry import Origin
 from aggregator.model.site import Site
+from aggregator.model.site_history import SiteHistory
 from aggregator.store import feeds
 from aggregator.store.database import Store
 from aggregator.store.feeds import Position
@@ -35,9 +36,12 @@ _FRESH_S = 10
 class Sightings:
     """Gathers snapshots in memory, keeping only what is near the site."""
 
-    def __init__(self, site: Site, reception: Reception | None = None) -> None:
-        self._site = site
-        self._origin = Origin.of(site)
+    def __init__(
+        self, site: Site, reception: Reception | None = None, history: SiteHistory | None = None
+    ) -> None:
+        self._history = history or SiteHistory(site)
+        self._site = self._history.at(LATEST_MS)
+        self._origin = Origin.of(self._site)
         self._positions: dict[tuple[str, int], Position] = {}
         self.reception = reception or Reception()
         self.snapshots = 0
@@ -58,6 +62,8 @@ class Sightings:
         if not isinstance(snapshot["aircraft"], list) or not 0 < now_s < LATEST_MS / 1000:
             raise InputError(f"{where}: `aircraft` is not a list, or `now` is not in Unix seconds")
         self.snapshots += 1
+        if (site := self._history.at(round(1000 * now_s))).is_placed:
+            self._site, self._origin = site, Origin.of(site)
         is_any_fresh = any(map(_is_fresh, snapshot["aircraft"]))
         self.reception.add(now_s, _number(snapshot, "messages"), lists_aircraft=is_any_fresh)
         for aircraft in snapshot["aircraft"]:
@@ -102,9 +108,11 @@ class Sightings:
 _OTHER_FILES = re.compile(r"(receivers?|stats|status|outline|ranges|clients)\.|trace_")
 
 
-def read_recordings(paths: Iterable[Path], site: Site) -> Sightings:
+def read_recordings(
+    paths: Iterable[Path], site: Site, history: SiteHistory | None = None
+) -> Sightings:
     """Files or folders of snapshots: one a file, several in a row or a list, gzipped or not."""
-    sightings = Sightings(site)
+    sightings = Sightings(site, history=history)
     for path in paths:
         files = [path]
         if path.is_dir():

@@ -10,6 +10,7 @@ from http.client import HTTPException
 from pathlib import Path
 
 from aggregator.intake.feeds.adsb import MAX_SNAPSHOT_BYTES, Sightings
+from aggregator.model.site_history import SiteHistory
 from aggregator.store.stations import Station
 
 log = logging.getLogger(__name__)
@@ -24,6 +25,8 @@ class Receiver(threading.Thread):
     def __init__(self, station: Station, address: str, stop: threading.Event) -> None:
         super().__init__(name=f"adsb-{station.id}", daemon=True)
         self.station = station
+        #: The owner of the store keeps it up to date.
+        self.history = SiteHistory(station.site)
         self._address = address
         self._stop_event = stop
         self._lock = threading.Lock()
@@ -38,7 +41,9 @@ class Receiver(threading.Thread):
                 return None
             self._due_s = time.monotonic() + _HAND_OVER_S
             taken = self._sightings
-            self._sightings = Sightings(self.station.site, taken.reception.continued())
+            self._sightings = Sightings(
+                self.station.site, taken.reception.continued(), self.history
+            )
         if taken.minutes:
             self._warn_s = time.monotonic() + _SILENCE_S
         elif time.monotonic() >= self._warn_s:

@@ -93,6 +93,31 @@ class CheckRow(StationRow):
     supersession_id: int | None
 
 
+class SiteHistoryRow(StationRow):
+    """A change of the place or of the measuring chain, with all that held after it."""
+
+    id: int | None
+    #: `settings` (undated), `change`, `adjustment` (at a check) or `correction`.
+    kind: str
+    start: datetime | None
+    #: Of a correction.
+    end: datetime | None
+    #: The names of the columns that it states anew, with spaces between.
+    changed: str
+    latitude: float | None
+    longitude: float | None
+    elevation_m: float
+    height_m: float | None
+    facade: bool
+    facade_db: float
+    microphone: str | None
+    full_scale_db: float | None
+    #: What an adjustment added to later levels, or a correction adds to those of its time.
+    offset_db: float | None
+    reason: str
+    author: str
+
+
 class ImportRow(StationRow):
     id: int
     imported: datetime

@@ -7,6 +7,7 @@ from aggregator.api.figures import WHOLE_FROM, Figures
 from aggregator.model.measured_error import MeasuredError
 from aggregator.model.reasons import REASONS
 from aggregator.model.site import expiry
+from aggregator.outputs.report.changes import changes
 from aggregator.outputs.report.language import ABSENT
 from aggregator.outputs.report.page import Pages
 from aggregator.store.stations import site_calendar
@@ -17,7 +18,7 @@ _COMPASS = "N NE E SE S SW W NW"
 
 def site(pages: Pages, figures: Figures) -> None:
     say, station, summary = pages.say, figures.station, figures.summary
-    own, about, scheme = station.site, station.site.about, site_calendar(station).scheme
+    own, about, scheme = figures.places[0], station.site.about, site_calendar(station).scheme
     place = "; ".join(f"{say.number(v, '.5f')}°" for v in (own.latitude, own.longitude))
     day, evening, night = scheme.clock_times
     pages.heading("Site and measurement")
@@ -117,6 +118,7 @@ def chain(pages: Pages, figures: Figures) -> None:
         pages.text("Calibrator: {names}.", names=say.given("; ".join(names)))
     else:
         pages.text("No calibrator check is on record.")
+    changes(pages, figures)
 
 
 def validity(pages: Pages, figures: Figures) -> None:

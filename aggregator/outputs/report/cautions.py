@@ -25,7 +25,14 @@ def cautions(figures: Figures, say: Language) -> Iterator[str]:
     if figures.declarations:
         yield say("Some verdicts may rest on a declaration that there were no tones or impulses.")
     site = figures.station.site
-    if site.height_m and abs(site.height_m - _LDEN_HEIGHT_M) > _HEIGHT_TOLERANCE_M + 1e-9:
+    if len(figures.places) > 1:
+        yield say(
+            "The microphone was moved within this time, so levels are of more than one position."
+        )
+    if any(row.kind == "correction" for row in figures.site_history):
+        yield say("Some levels are corrected for a wrong sensitivity: see the measuring chain.")
+    heights_m = [own.height_m for own in figures.places if own.height_m]
+    if any(abs(own - _LDEN_HEIGHT_M) > _HEIGHT_TOLERANCE_M + 1e-9 for own in heights_m):
         yield say("Lden and Lnight are not corrected from the microphone's height to 4 m.")
     if any(Source.RESIDUAL in site.judged_apart(limit) for limit in site.applied_limits):
         yield say("Zoning limits do not apply to the road, but its noise cannot be left out.")

@@ -9,7 +9,6 @@ from aggregator.api.figures import Figures, worst
 from aggregator.formulas.uncertainty import Verdict
 from aggregator.model.bounds import NOT_APPLICABLE
 from aggregator.model.rows.figures import LimitTallyRow
-from aggregator.model.site import Site
 from aggregator.outputs.report.cards import about_level, level_card, limit_card
 from aggregator.outputs.report.cautions import cautions
 from aggregator.outputs.report.language import Language
@@ -22,7 +21,11 @@ _CARDS = 4
 
 def warning(every: Sequence[Figures], say: Language) -> str:
     flags = {flag for figures in every for flag in figures.summary.flags.split()}
-    marks = {"simulated": "SIMULATED DATA", "uncalibrated": "UNCALIBRATED DATA"}
+    marks = {
+        "simulated": "SIMULATED DATA",
+        "uncalibrated": "UNCALIBRATED DATA",
+        "misreading": "THE METER READ WRONG",
+    }
     return " · ".join(say(text) for flag, text in marks.items() if flag in flags)
 
 
@@ -66,7 +69,7 @@ def _outcome(figures: Figures, say: Language) -> str:
 
 
 def first_page(pages: Pages, figures: Figures, number: str = "") -> None:
-    say, site = pages.say, figures.station.site
+    say = pages.say
     title = "Annual noise report" if figures.summary.is_annual else "Noise monitoring report"
     pages.add(
         "title",
@@ -87,7 +90,7 @@ def first_page(pages: Pages, figures: Figures, number: str = "") -> None:
     else:
         cards = [level_card(figures, row, say) for row in figures.uncertainty]
         pages.add("cards", cards=cards, marks=[Mark.PLAIN] * len(cards))
-        _explain_lden(pages, site)
+        _explain_lden(pages, figures)
     _verdicts(pages, figures)
     if binding:
         pages.add("lead", say("How loud is it on average?"))
@@ -96,22 +99,22 @@ def first_page(pages: Pages, figures: Figures, number: str = "") -> None:
             if np.isfinite(row.level):
                 said = f"{say.number(row.level)} dB {'. '.join(about_level(figures, row, say))}."
             pages.add("line", f"{row.indicator}: {said}")
-        _explain_lden(pages, site)
+        _explain_lden(pages, figures)
     _sources(pages, figures)
     if found := list(cautions(figures, say)):
         pages.add("notice", "\n".join(found))
     pages.add("break")
 
 
-def _explain_lden(pages: Pages, site: Site) -> None:
+def _explain_lden(pages: Pages, figures: Figures) -> None:
     pages.text(
         "Lden is the average noise level, with the evening counted 5 dB and the night 10 dB louder"
         " because noise disturbs more then. A rise of 3 dB means twice the sound energy."
     )
-    if site.facade:
+    if reduced_db := -figures.summary.facade_correction_db:
         pages.text(
             "Lden and its three parts are reduced by {db} dB for the reflection from the facade.",
-            db=pages.say.number(site.facade_db, "g"),
+            db=pages.say.number(reduced_db, "g"),
         )
 
 

@@ -40,6 +40,20 @@ ITALIAN = {
     "the site's own": "proprio del sito",
     # The first page and the conclusions.
     "SIMULATED DATA": "DATI SIMULATI",
+    "THE METER READ WRONG": "LETTURE ERRATE DEL FONOMETRO",
+    "What changed": "Modifica",
+    "Levels corrected": "Livelli corretti",
+    "Sensitivity adjusted": "Sensibilità regolata",
+    "Height above sea level": "Quota sul livello del mare",
+    "The facade's reflection": "Riflessione della facciata",
+    "Microphone in use": "Microfono in uso",
+    "Level at full scale": "Livello di fondo scala",
+    "The microphone was moved within this time, so levels are of more than one position.": (
+        "Il microfono è stato spostato nel periodo: i livelli riguardano più di una posizione."
+    ),
+    "Some levels are corrected for a wrong sensitivity: see the measuring chain.": (
+        "Alcuni livelli sono corretti per una sensibilità errata: si veda la catena di misura."
+    ),
     "UNCALIBRATED DATA": "DATI NON CALIBRATI",
     "Annual noise report": "Relazione annuale sul rumore",
     "Noise monitoring report": "Relazione di monitoraggio acustico",
@@ -287,6 +301,9 @@ ITALIAN = {
     "Annex: the settings in force": "Allegato: impostazioni adottate",
     # What would settle an open verdict.
     "more valid measurement": "altro tempo di misura valido",
+    "a correction of the error that a calibrator check found": (
+        "la correzione dell'errore rilevato dal calibratore"
+    ),
     "a calibrated meter": "un fonometro calibrato",
     "a valid calibration cycle, or a repeated check that supersedes a faulty one": (
         "un ciclo di calibrazione valido, o una verifica ripetuta che sostituisca quella errata"

@@ -113,7 +113,7 @@ def annoyance(pages: Pages, figures: Figures) -> None:
         " The curves below estimate the long-term response of a population. A dash means that the"
         " level is missing or outside the range of the curve."
     )
-    if figures.station.site.facade:
+    if figures.summary.facade_correction_db:
         pages.text("The levels above include the reflection from the facade; those below do not.")
     if not (figures.summary.is_annual or figures.summary.is_biennial):
         pages.text("The estimates hold only if the measured days are typical of the year.")

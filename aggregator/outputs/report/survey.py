@@ -35,7 +35,11 @@ def _as_pdf(figures: Figures, trace: Mapping[str, Any], say: Language) -> bytes:
 
     days = " \N{EN DASH} ".join(dict.fromkeys(map(say.day, (figures.first, figures.last))))
     flags = {flag for row in figures.tables["samples"] for flag in row["flags"].split()}
-    warnings = {"simulated": "SIMULATED DATA", "uncalibrated": "UNCALIBRATED DATA"}
+    warnings = {
+        "simulated": "SIMULATED DATA",
+        "uncalibrated": "UNCALIBRATED DATA",
+        "misreading": "THE METER READ WRONG",
+    }
     warning = " · ".join(say(text) for flag, text in warnings.items() if flag in flags)
     pages = Pages(say, f"{figures.station.id}, {days}", warning)
     pages.add("title", say(_TITLE), below=f"{figures.title}, {days}")

@@ -50,6 +50,7 @@ WORDS: dict[str, str] = {
     "Against {limit} dB: {verdict}.": "Rispetto a {limit} dB: {verdict}.",
     "It would be settled by: {needs}.": "Per decidere occorre: {needs}.",
     Need.MEASUREMENT: "più tempo di misura valido",
+    Need.CORRECTION: "la correzione dell'errore rilevato dal calibratore",
     Need.CALIBRATION: "uno strumento calibrato",
     Need.IMPULSES: "LAImax, LASmax e LAF rapido, o la dichiarazione di assenza di impulsi",
     Need.TONES: "i minimi in terzi d'ottava, o la dichiarazione di assenza di toni",

@@ -212,7 +212,7 @@ class Judge(LongTermLevels):
             known = standing.as_limited(bounds[name], site, limit)
             notes = [
                 f"coverage {result.coverage:.0%}",
-                f"facade correction {site.facade_correction_db:g} dB",
+                f"facade correction {round(self.facades_db(limit.source)[name], 2):g} dB",
             ]
             yield _Finding(
                 name,

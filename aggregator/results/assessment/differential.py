@@ -16,7 +16,7 @@ from aggregator.store import blocks
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.errors import InputError
-from noisecore.flags import Flag
+from noisecore.flags import UNTRUSTED, Flag
 from noisecore.times import to_datetime
 
 COLUMNS = DifferentialRow.COLUMNS
@@ -82,7 +82,7 @@ def _row(
     # not.
     expanded_db = expanded_uncertainty([station.site.uncertainty.instrument_db])
     negligible_db = NEGLIGIBLE_DB[windows][period]
-    is_calibrated = not both.has(Flag.UNCALIBRATED)
+    is_calibrated = not both.has(UNTRUSTED)
     exemptions = {
         f"the limit does not bind a source of the kind {kind}": bool(
             kind and not kind.has_differential_limit

@@ -1,6 +1,7 @@
 """Lden and Lnight of a range, with their bounds and their uncertainty."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from aggregator.results.assessment.budget import (
     lden_weights,
     long_term_budget,
 )
+from aggregator.results.assessment.facade import Facade
 from aggregator.results.bounds.knowledge import Knowledge, Sound
 from aggregator.results.indicators.periods import Periods, periods_of
 from aggregator.store.database import Store
@@ -59,23 +61,51 @@ class LongTermLevels:
 
     def long_term(self, source: Source = Source.TOTAL) -> dict[str, LongTerm]:
         """Lden and Lnight, with the facade correction where it applies."""
-        periods, site = (
-            self._days(site_calendar(self._station)).of_road_or(source),
-            self._station.site,
-        )
-        day_db, evening_db, night_db = periods.pooled_db(self._minimum)
-        levels_db = lden(day_db, evening_db, night_db, periods.calendar.scheme.hours), night_db
+        periods = self._days(site_calendar(self._station)).of_road_or(source)
+        levels_db, facades_db = self._indicators_db(periods), self.facades_db(source)
         counted_ms = periods.valid_ms * periods.counts(self._minimum)
         return {
             name: LongTerm(
-                float(level_db) + site.facade_correction_db,
+                levels_db[name] + facades_db[name],
                 self._budget(periods, weights),
                 counted_ms[:, weights > 0].sum() / max(periods.within_ms[:, weights > 0].sum(), 1),
             )
-            for (name, weights), level_db in zip(
-                indicator_weights(periods).items(), levels_db, strict=True
-            )
+            for name, weights in indicator_weights(periods).items()
         }
+
+    def facades_db(self, source: Source = Source.TOTAL) -> dict[str, float]:
+        """What the facade correction adds to Lden and to Lnight."""
+        facade = self._facade
+        if facade.incident is None:
+            return dict.fromkeys(("Lden", "Lnight"), facade.lowest_db)
+        measured, incident = (
+            self._indicators_db(own.of_road_or(source))
+            for own in (self._days(facade.incident.calendar), facade.incident)
+        )
+        return {name: float(np.nan_to_num(incident[name] - measured[name])) for name in measured}
+
+    def incident(self, periods: Periods) -> tuple[Periods, float]:
+        """The site's periods, with the facade correction that is still to be added to them."""
+        facade = self._facade
+        return (facade.incident, 0.0) if facade.incident else (periods, facade.lowest_db)
+
+    def _indicators_db(self, periods: Periods) -> dict[str, float]:
+        day_db, evening_db, night_db = periods.pooled_db(self._minimum)
+        lden_db = lden(day_db, evening_db, night_db, periods.calendar.scheme.hours)
+        return {"Lden": float(lden_db), "Lnight": float(night_db)}
+
+    @cached_property
+    def _facade(self) -> Facade:
+        return Facade(self._store, self._station, self.span_in(site_calendar(self._station)))
+
+    def _effect_db(self, sound: Sound, incident: Periods, kind: int) -> float:
+        """Of the facade corrections, on this sound in one period of the day."""
+        sums = []
+        for periods in (incident, self._days(incident.calendar)):
+            totals = periods.totals[periods.counts(self._minimum)[:, kind], kind]
+            parts = sum(totals[f"exposure_{source}"].sum() for source in sound.sources)
+            sums.append(parts if sound.only else totals["exposure"].sum() - parts)
+        return float(10 * np.log10(sums[0] / sums[1])) if min(sums) > 0 else 0.0
 
     def uncertainties(self, source: Source = Source.TOTAL) -> list[UncertaintyRow]:
         """U also covers what hours or days that were never measured may have held."""
@@ -93,7 +123,7 @@ class LongTermLevels:
                     U=budget.expanded_db,
                     **vars(budget),
                     coverage=float(own.coverage),
-                    facade_correction_db=self._station.site.facade_correction_db,
+                    facade_correction_db=round(self.facades_db(source)[name], 2),
                     level_at_least=float(np.minimum(known.at_least_db, own.level_db)),
                     level_at_most=float(np.maximum(known.at_most_db, own.level_db)),
                     needs=known.needs_text,
@@ -125,7 +155,13 @@ class LongTermLevels:
         parts = [
             self._bounded(sound, periods, kind, as_classified=as_classified) for kind in range(3)
         ]
-        facade = Bounded.exactly(self._station.site.facade_correction_db)
+        facade = Bounded.exactly(self._facade.lowest_db)
+        if incident := self._facade.incident:
+            facade = Bounded.exactly(0)
+            parts = [
+                self._facade.corrected(part, self._effect_db(sound, incident, kind))
+                for kind, part in enumerate(parts)
+            ]
         hours = periods.calendar.scheme.hours
         together = combined(
             parts, lambda day, evening, night: float(lden(day, evening, night, hours))

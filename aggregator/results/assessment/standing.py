@@ -45,6 +45,8 @@ def qualified(
     """`lack` is what a measurement that is not enough lacks, unless calibration has voided it."""
     if np.any(totals["flags"] & Flag.UNCALIBRATED):
         return known.unqualified(Need.CALIBRATION)
+    if np.any(totals["flags"] & Flag.MISREADING):
+        return known.unqualified(Need.CORRECTION)
     if is_enough and not math.isnan(known.at_most_db):
         return known
     return known.unqualified(Need.VALID_CYCLE if is_voided(totals) else lack)

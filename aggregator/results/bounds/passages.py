@@ -12,9 +12,10 @@ from aggregator.deriving.teaching.examples import NEAR_M
 from aggregator.model.event import CLASSES, SEPARATED, EventFlag, Events, Remarks
 from aggregator.model.geometry import Origin
 from aggregator.model.measured_error import MeasuredError
+from aggregator.model.site import Site
 from aggregator.results.bounds.timeline import Timeline
 from aggregator.store import events as stored
-from aggregator.store import feeds, log
+from aggregator.store import feeds, log, site_changes
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS
 from aggregator.store.stations import Station
@@ -88,8 +89,9 @@ def announced(
     """Those that fall in time that was not measured are not expected."""
     own = passages[passages["source"] == CLASSES.index(source)]
     parts = [_by_timetable(store, station, timeline, own, source)]
-    if source == "aircraft" and station.site.is_placed:
-        parts.append(_by_receiver(store, station, timeline, own))
+    stays = site_changes.history(store, station).stays(*timeline.span_ms)
+    if source == "aircraft" and (placed := [stay for stay in stays if stay[2].is_placed]):
+        parts.append(_by_receiver(store, station, timeline, own, placed))
     # A timetable and a receiver announce the same flights, and the receiver knows better.
     is_repeat = parts[-1].is_covered[timeline.place_of(parts[0].due_ms)] & (len(parts) > 1)
     due_ms, first_ms, last_ms, is_heard = (
@@ -123,13 +125,22 @@ def _by_timetable(
     return Announced(due_ms, first_ms, last_ms, is_heard, is_covered)
 
 
-def _by_receiver(store: Store, station: Station, timeline: Timeline, own: Passages) -> Announced:
-    due_ms = feeds.overflights(
-        store, station.key, *timeline.span_ms, Origin.of(station.site), NEAR_M
+def _by_receiver(
+    store: Store,
+    station: Station,
+    timeline: Timeline,
+    own: Passages,
+    stays: list[tuple[int, int, Site]],
+) -> Announced:
+    due_ms = np.concatenate(
+        [
+            feeds.overflights(store, station.key, since_ms, until_ms, Origin.of(site), NEAR_M)
+            for since_ms, until_ms, site in stays
+        ]
     )
     first_ms, last_ms = due_ms - _AIRCRAFT_LAG_MS, due_ms + _AIRCRAFT_LAG_MS
     known_ms = own["peak_ms"][own["is_matched"] | own["is_labelled"]]
-    minutes = feeds.watched_minutes(store, station.key, *timeline.span_ms)
+    minutes = feeds.watched_minutes(store, station.key, stays[0][0], stays[-1][1])
     watched_ms = MINUTE_MS * np.bincount(
         timeline.place_of(minutes * MINUTE_MS), minlength=len(timeline)
     )

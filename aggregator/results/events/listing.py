@@ -22,8 +22,8 @@ from aggregator.model.event import (
     event_id,
 )
 from aggregator.model.rows.events import EventRow
-from aggregator.store import blocks
 from aggregator.store import events as stored
+from aggregator.store import readings
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.arrays import Bools, Ints
@@ -129,7 +129,7 @@ def event_row(station: Station, event: np.void, remark: dict[str, Any]) -> Event
 
 def profile(store: Store, station: Station, start_ms: int, end_ms: int) -> dict[str, Any]:
     """LAF or, where there is none, LAeq through a short span, by seconds from its start."""
-    records = blocks.read(store, station.key, start_ms, end_ms)
+    records = readings.read(store, station, start_ms, end_ms)
     levels_db, basis = records.laf(), "LAF"
     if not np.isfinite(levels_db).any():
         levels_db, basis = records.matrix(["LAeq"]), "LAeq"

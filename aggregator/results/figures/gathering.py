@@ -26,7 +26,8 @@ from aggregator.results.figures.tables import Figures, days_span_ms
 from aggregator.results.figures.timeline import add_timeline
 from aggregator.results.indicators.levels import LevelsQuery, levels
 from aggregator.results.records import log_rows, mask_rows
-from aggregator.store import log
+from aggregator.results.site_history import changes_within
+from aggregator.store import log, site_changes
 from aggregator.store.database import Store
 from aggregator.store.stations import Station, site_calendar
 from noisecore.errors import InputError
@@ -56,14 +57,14 @@ def gather(store: Store, station: Station, first: date, last: date) -> Figures:
         by_reference = Judge(store, station, *figures.reference_span_ms, site.min_coverage)
     figures.uncertainty = judge.uncertainties()
     periods = judge.periods(site_calendar(station))
-    figures.sources = list(sources.shares(site, periods))
+    figures.sources = list(sources.shares(site, *judge.incident(periods)))
     figures.sources_by_month = list(sources.by_month(figures.months, periods))
     assessed = by_reference.assessed(site.period_limit())
     figures.periods = [PeriodRow(**{n: own.row[n] for n in PeriodRow.COLUMNS}) for own in assessed]
     figures.tables["summary"] = [_summary(store, figures, total, assessed)]
     _add_verdicts(by_reference, figures)
     figures.rating = rated = rating_levels(store, station, judge, span_ms, site.min_coverage)
-    figures.annoyance = list(annoyance_rows(judge, rated, site.facade_correction_db))
+    figures.annoyance = list(annoyance_rows(judge, rated, judge.facades_db()["Lden"]))
     patterns.add_levels(store, figures)
     patterns.add_events(store, figures)
     figures.weather = list(patterns.weather_by_month(store, station, figures.months))
@@ -71,6 +72,9 @@ def gather(store: Store, station: Station, first: date, last: date) -> Figures:
     evidence.add_impulses(store, figures, assessed)
     sources.add_transport(store, figures, by_reference)
     figures.calibration = enclosing_checks(store, figures)
+    figures.places = [own for *_, own in site_changes.history(store, station).stays(*span_ms)]
+    if changes := changes_within(store, station, *span_ms):
+        figures.site_history = changes
     figures.masks = list(mask_rows(store, station, *span_ms))
     figures.declarations = _declarations(store, figures)
     for model in log.read(store, station.key, ["model"])[-1:]:
@@ -119,7 +123,11 @@ def _last_year(
     last = year_before(figures.last + timedelta(days=1)) - timedelta(days=1)
     span_ms = days_span_ms(station, first, max(last, first))
     [then] = levels(store, station, LevelsQuery(By.TOTAL, *span_ms))
-    if not is_whole or not then.seconds or "uncalibrated" in then.flags + now.flags:
+    if (
+        not is_whole
+        or not then.seconds
+        or {"uncalibrated", "misreading"} & {*then.flags.split(), *now.flags.split()}
+    ):
         return then, False
     months = levels(store, station, LevelsQuery(By.MONTH, *span_ms))
     return then, annual.is_whole(then, months, station.site.min_coverage)

@@ -24,7 +24,7 @@ from noisecore.decibels import mean_level, to_energy
 from noisecore.times import to_ms
 
 
-def shares(site: Site, periods: Periods) -> Iterator[SourceShareRow]:
+def shares(site: Site, periods: Periods, facade_db: float) -> Iterator[SourceShareRow]:
     """Of the time in which events can be found, if any."""
     if not (separable_ms := periods.totals["separable_ms"].sum()):
         return
@@ -37,8 +37,8 @@ def shares(site: Site, periods: Periods) -> Iterator[SourceShareRow]:
     for part, (lden_db, night_db) in found.items():
         yield SourceShareRow(
             source=part,
-            Lden=float(lden_db) + site.facade_correction_db,
-            Lnight=float(night_db) + site.facade_correction_db,
+            Lden=float(lden_db) + facade_db,
+            Lnight=float(night_db) + facade_db,
             percent=100 * energy[part] / (sum(energy.values()) or np.nan),
             coverage_of_valid=float(separable_ms / periods.valid_ms.sum()),
         )

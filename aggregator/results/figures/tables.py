@@ -16,9 +16,10 @@ from aggregator.model.rows.events import (
     RailRow,
 )
 from aggregator.model.rows.levels import AnnoyanceRow, LevelsRow, RatingRow, UncertaintyRow
-from aggregator.model.rows.upkeep import CheckRow, ExclusionRow, LogRow, MaskRow
+from aggregator.model.rows.upkeep import CheckRow, ExclusionRow, LogRow, MaskRow, SiteHistoryRow
 from aggregator.model.rows.verdicts import PeriodRow, VerdictRow
 from aggregator.model.schemes import DAY_NIGHT, REFERENCE, Scheme
+from aggregator.model.site import Site
 from aggregator.results.indicators.airport import CALENDAR_DAY
 from aggregator.store.stations import Station, site_calendar
 
@@ -49,6 +50,8 @@ class Figures:
     #: Of the site's own model: on the sample kept apart, and cross-validated on its examples.
     model_error: MeasuredError | None = None
     crossed_error: MeasuredError | None = None
+    #: The settings at the start of the range, and after each move within it.
+    places: Sequence[Site] = ()
 
     months = _Table[LevelsRow]()
     days = _Table[LevelsRow]()
@@ -85,6 +88,8 @@ class Figures:
     airport = _Table[AirportYearRow]()
     aircraft_counts = _Table[CountRow]()
     calibration = _Table[CheckRow]()
+    #: The changes up to the end of the range, and the adjustments and corrections within it.
+    site_history = _Table[SiteHistoryRow]()
     masks = _Table[MaskRow]()
     declarations = _Table[LogRow]()
 

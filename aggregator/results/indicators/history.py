@@ -6,7 +6,7 @@ import numpy as np
 
 from aggregator.model.details import band_levels, exposure_of
 from aggregator.model.spans import cut_at
-from aggregator.store import blocks, details
+from aggregator.store import details, readings
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.arrays import Floats, Ints
@@ -43,7 +43,7 @@ def history(store: Store, station: Station, start_ms: int, end_ms: int) -> Histo
             time_ms[steps] += np.add.reduceat(weights, firsts)
 
     if step_ms < MINUTE_MS:
-        records = blocks.read(store, station.key, start_ms, int(edges_ms[-1]))
+        records = readings.read(store, station, start_ms, int(edges_ms[-1]))
         cut = cut_at(records, edges_ms)
         energy = to_energy(records.matrix(("LAeq", *BAND_LEQ))[cut.spans.places])
         add(cut.start_ms[cut.spans.owners], energy, cut.time_ms)

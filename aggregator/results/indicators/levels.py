@@ -7,20 +7,21 @@ from itertools import pairwise
 
 import numpy as np
 
-from aggregator.formulas.long_term import lden
+from aggregator.formulas.long_term import PENALTIES_DB, lden
 from aggregator.model.calendar import By, Calendar
 from aggregator.model.choices import Source
 from aggregator.model.histogram import Distribution, histogram
 from aggregator.model.reasons import REASONS
 from aggregator.model.rows.levels import PERCENTS, PERIODS, LevelsRow
 from aggregator.model.schemes import Scheme
+from aggregator.model.site_history import SiteHistory
 from aggregator.model.totals import Summaries, accumulate, blank_totals
 from aggregator.results.indicators.retrieval import refuse_longer_records, summaries_between
-from aggregator.store import blocks
+from aggregator.store import blocks, site_changes
 from aggregator.store.database import Store
 from aggregator.store.stations import Station, site_calendar
-from noisecore.arrays import Ints
-from noisecore.decibels import mean_level
+from noisecore.arrays import Floats, Ints
+from noisecore.decibels import mean_level, to_energy
 from noisecore.flags import Flag, flag_names
 from noisecore.times import DAY_MS, HOUR_MS, LATEST_MS, to_datetime
 
@@ -77,7 +78,7 @@ def levels(store: Store, station: Station, query: LevelsQuery) -> list[LevelsRow
         if not (bounds := data_range(store, station, query.start_ms, query.end_ms)):
             return []
         edges_ms = row_edges(calendar, query, bounds)
-        table = _Table(edges_ms, calendar, minimum, query)
+        table = _Table(edges_ms, calendar, minimum, query, site_changes.history(store, station))
         for window_edges_ms in table.windows():
             summaries = summaries_between(
                 store, station, window_edges_ms, unfiltered=query.unfiltered, by_source=by_source
@@ -85,7 +86,7 @@ def levels(store: Store, station: Station, query: LevelsQuery) -> list[LevelsRow
             if not by_source:
                 refuse_longer_records(station, summaries, query.by)
             table.add(_of_source(summaries, query.source))
-    rows = list(table.rows(station.site.facade_correction_db))
+    rows = list(table.rows())
     return rows if query.source is Source.TOTAL else [_as_source(row) for row in rows]
 
 
@@ -115,8 +116,14 @@ class _Table:
     """Pools summaries, which arrive in time order and in whole periods, into rows."""
 
     def __init__(
-        self, edges_ms: Ints, calendar: Calendar, min_coverage: float, query: LevelsQuery
+        self,
+        edges_ms: Ints,
+        calendar: Calendar,
+        min_coverage: float,
+        query: LevelsQuery,
+        history: SiteHistory,
     ) -> None:
+        self._history = history
         self._percents = query.percents
         self._edges_ms = edges_ms
         self._calendar = calendar
@@ -128,7 +135,8 @@ class _Table:
         count = len(edges_ms) - 1
         self._totals = blank_totals(count)
         # Rows x day, evening and night.
-        self._measured_ms, self._counted_ms, self._exposure = np.zeros((3, count, 3))
+        self._measured_ms, self._counted_ms = np.zeros((2, count, 3))
+        self._exposure, self._incident = np.zeros((2, count, 3))
         self._percentiles_db = np.full((count, len(query.percents) + 1), np.nan)
         self._open_row, self._open_distribution = 0, Distribution()
 
@@ -152,17 +160,19 @@ class _Table:
         np.add.at(self._measured_ms, (rows, periods % 3), totals["valid_ms"])
         np.add.at(self._counted_ms, (rows, periods % 3), totals["valid_ms"] * counts)
         np.add.at(self._exposure, (rows, periods % 3), totals["exposure"] * counts)
+        incident = totals["exposure"] * to_energy(self._history.facade_db(totals["start_ms"]))
+        np.add.at(self._incident, (rows, periods % 3), incident * counts)
         for row, part in zip(rows.tolist(), summaries.histograms, strict=True):
             if row != self._open_row:
                 self._close_row()
                 self._open_row, self._open_distribution = row, Distribution()
             self._open_distribution.add(part)
 
-    def rows(self, facade_db: float) -> Iterator[LevelsRow]:
+    def rows(self) -> Iterator[LevelsRow]:
         self._close_row()
         totals = self._totals
         # Lden and its parts are of the incident sound (D.Lgs 194/2005, annex 1).
-        parts_db = mean_level(self._exposure, self._counted_ms) + facade_db
+        parts_db, facades_db = self._incident_db()
         # A source that was silent through a period that counts adds nothing to its Lden.
         is_silent = (self._counted_ms > 0) & (self._exposure == 0)
         day_db, evening_db, night_db = np.where(is_silent, -np.inf, parts_db).T
@@ -198,12 +208,27 @@ class _Table:
                 start=times[row],
                 end=times[row + 1],
                 **dict(zip(numbers, values, strict=True)),
-                facade_correction_db=facade_db,
+                facade_correction_db=float(facades_db[row]),
                 weather=weather_status(totals[row]),
                 percentile_basis=_basis(totals[row]),
                 flags=" ".join(flag_names(int(totals["flags"][row]) & ~int(Flag.INCOMPLETE))),
                 note=self._note(row, lengths_ms[row] > 0),
             )
+
+    def _incident_db(self) -> tuple[Floats, Floats]:
+        """The parts' levels, and each row's correction: across a change, its effect on Lden."""
+        history, edges_ms = self._history, self._edges_ms
+        facades_db = history.facade_db(edges_ms[:-1])
+        parts_db = mean_level(self._exposure, self._counted_ms) + facades_db[:, None]
+        weights = np.multiply(self._calendar.scheme.hours, to_energy(PENALTIES_DB))
+        for move_ms in history.moves_ms(int(edges_ms[0]), int(edges_ms[-1])):
+            row = int(edges_ms.searchsorted(move_ms, side="right")) - 1
+            shares = weights / np.maximum(self._counted_ms[row], 1)
+            is_mixed = len(history.facades_db(*edges_ms[row : row + 2].tolist())) > 1
+            if is_mixed and (measured := shares @ self._exposure[row]):
+                parts_db[row] = mean_level(self._incident[row], self._counted_ms[row])
+                facades_db[row] = round(10 * np.log10(shares @ self._incident[row] / measured), 2)
+        return parts_db, facades_db
 
     def _locate(self, instants_ms: Ints) -> tuple[Ints, Ints]:
         return (

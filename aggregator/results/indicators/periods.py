@@ -6,12 +6,13 @@ import numpy as np
 
 from aggregator.model.calendar import Calendar
 from aggregator.model.choices import Source
-from aggregator.model.totals import Totals, accumulate, blank_totals
+from aggregator.model.site_history import SiteHistory
+from aggregator.model.totals import PARTS, Totals, accumulate, blank_totals
 from aggregator.results.indicators.retrieval import summaries_between
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.arrays import Bools, Floats, Ints
-from noisecore.decibels import mean_level
+from noisecore.decibels import mean_level, to_energy
 
 _PERIODS_AT_ONCE = 100
 
@@ -77,9 +78,22 @@ def road_exposure(totals: Totals | np.void) -> Floats:
     )
 
 
+def _scaled(totals: Totals, gains: Floats) -> Totals:
+    scaled = totals.copy()
+    for name in ("exposure", *(f"exposure_{part}" for part in PARTS)):
+        scaled[name] *= gains
+    return scaled
+
+
 def periods_of(
-    store: Store, station: Station, calendar: Calendar, start_ms: int, end_ms: int
+    store: Store,
+    station: Station,
+    calendar: Calendar,
+    start_ms: int,
+    end_ms: int,
+    incident: SiteHistory | None = None,
 ) -> Periods:
+    """With `incident`, exposures have the facade correction that held at their time."""
     edges_ms = calendar.period_edges(start_ms, end_ms)
     clipped_ms = np.clip(edges_ms, start_ms, end_ms)
     totals = blank_totals(len(edges_ms) - 1)
@@ -87,6 +101,8 @@ def periods_of(
         window_ms = np.unique(clipped_ms[first : first + _PERIODS_AT_ONCE + 1])
         if len(window_ms) > 1:
             found = summaries_between(store, station, window_ms).totals
+            if incident:
+                found = _scaled(found, to_energy(incident.facade_db(found["start_ms"])))
             accumulate(
                 totals, np.searchsorted(edges_ms, found["start_ms"], side="right") - 1, found
             )

@@ -17,7 +17,7 @@ from aggregator.results.sources.stretch import Stretch, reference_periods
 from aggregator.store import marks
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
-from noisecore.flags import Flag
+from noisecore.flags import UNTRUSTED, Flag
 from noisecore.times import to_datetime
 
 NOTHING = Bounded.exactly(0.0)
@@ -90,7 +90,7 @@ class Specific:
             (*needs, *[Need.MEASUREMENT] * (not is_covered)),
             tuple(above),
         )
-        is_uncalibrated = any(s.has(Flag.UNCALIBRATED) for s in (ambient, self.residual, doubtful))
+        is_uncalibrated = any(s.has(UNTRUSTED) for s in (ambient, self.residual, doubtful))
         return found.unqualified(Need.CALIBRATION) if is_uncalibrated else found
 
     @cached_property

@@ -20,12 +20,12 @@ from aggregator.results.assessment.budget import UNKNOWN_SPREAD_DB
 from aggregator.results.indicators.levels import weather_status
 from aggregator.results.sources.specific import NOTHING
 from aggregator.results.sources.stretch import Stretch, reference_periods
-from aggregator.store import blocks
+from aggregator.store import readings
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.decibels import to_energy
 from noisecore.errors import InputError
-from noisecore.flags import Flag
+from noisecore.flags import UNTRUSTED, Flag
 from noisecore.times import to_datetime, to_text
 
 Span = tuple[int, int]
@@ -89,7 +89,7 @@ def samples_of(
 def sample_row(sample: Sample) -> SampleRow:
     own, zone = sample.measured, sample.measured.station.zone
     first_ms, last_ms = own.times.span_ms
-    records = blocks.read(own.store, own.station.key, first_ms, last_ms)
+    records = readings.read(own.store, own.station, first_ms, last_ms)
     return SampleRow(
         start=to_datetime(sample.observed_ms[0], zone),
         end=to_datetime(sample.observed_ms[1], zone),
@@ -135,7 +135,7 @@ def _survey_row(samples: Sequence[Sample], limit: Limit | None) -> SurveyRow:
         known = known.unbounded_below(Need.MARKS)
     if limit and limit.basis is not Basis.PERIOD:
         known = known.unqualified(Need.WEEK if limit.basis is Basis.WEEK else Need.MEASUREMENT)
-    if every.has(Flag.UNCALIBRATED):
+    if every.has(UNTRUSTED):
         known = known.unqualified(Need.CALIBRATION)
     limit_db = (limit.day_db if name == "day" else limit.night_db) if limit else None
     decision = None if limit_db is None else decide(known, limit_db, expanded_db)
