@@ -8,6 +8,19 @@ ONLINE, OFFLINE = b"online", b"offline"
 MAX_HEALTH_BYTES = 4096
 #: The share of the spool's cap from which it is an alarm.
 SPOOL_ALARM = 0.5
+RUNS_TOLD = 16
+
+
+class Lineage(BaseModel):
+    """Which card speaks."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    #: Drawn when the data folder is first used.
+    card: str = Field(max_length=32)
+    #: How often the station has been started, and a token drawn at each of the latest starts.
+    count: int = Field(ge=0, lt=2**53)
+    runs: list[str] = Field(max_length=RUNS_TOLD)
 
 
 class Health(BaseModel):
@@ -28,6 +41,13 @@ class Health(BaseModel):
     cpu_temperature_c: float | None
     #: What is wrong now, by subject.
     alarms: dict[str, str]
+    #: The first release tells none of the rest.
+    lineage: Lineage | None = None
+    #: The sensitivity in force, and whether it comes from a calibrator rather than the config.
+    full_scale_db: float | None = None
+    adjusted: bool | None = None
+    #: How long it keeps confirmed records. A station that tells this answers requests.
+    keep_days: float | None = None
 
 
 def unpack_health(payload: bytes) -> Health:

@@ -11,6 +11,8 @@ from noisecore.wire import VERSION, check_size
 Instant = Annotated[int, Field(ge=0, le=LATEST_MS)]
 Text = Annotated[str, Field(max_length=1000)]
 Level = Annotated[float, Field(ge=-100, le=300)]
+#: How the reason of a gap begins that lies between two runs of a station.
+NOT_RUNNING = "the station was not running"
 
 
 class _Note(BaseModel):

@@ -17,6 +17,7 @@ class StationTable(Table):
     live_topic: bool = False
     wait_for_clock: bool | Literal["auto"] = "auto"
     spool_cap_mb: float = Field(1024, ge=0.1)
+    keep_confirmed_days: float = Field(7, ge=0, le=365)
 
 
 class AudioTable(Table):

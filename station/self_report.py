@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-from noisecore.health import SPOOL_ALARM, Health
+from noisecore.health import SPOOL_ALARM, Health, Lineage
 from noisecore.mqtt import Connection
 from noisecore.times import to_text
 from station import machine
@@ -35,12 +35,16 @@ class SelfReport:
     spooler: Spooler
     clock_is_set: bool = True
     unanswered_s: float = 0.0
+    lineage: Lineage | None = None
+    keep_days: float = 0.0
+    #: Why records of a former id are held.
+    former_backlog: str | None = None
 
     def __post_init__(self) -> None:
         self._version = version("noisewatch")
         self._started_s = time.monotonic()
         self._look_s = self._due_s = 0.0
-        self._published: tuple[int, set[str]] | None = None
+        self._published: tuple[int, set[str], float | None] | None = None
         self._alarms: dict[str, str] = {}
 
     def publish_if_due(self, connection: Connection, topic: str) -> None:
@@ -51,7 +55,8 @@ class SelfReport:
         alarms = self.alarms()
         for subject in alarms.keys() ^ self._alarms.keys():
             log.warning("%s: %s", subject, alarms.get(subject, "in order again"))
-        self._alarms, situation = alarms, (connection.sessions, set(alarms))
+        self._alarms = alarms
+        situation = connection.sessions, set(alarms), self.sensitivity.known_db
         is_due = connection.ready and (now_s >= self._due_s or situation != self._published)
         if is_due and connection.publish(
             topic, self.health().model_dump_json().encode(), retain=True
@@ -70,6 +75,7 @@ class SelfReport:
             "disk": self.spool.problem or (free_mb < machine.LOW_DISK_MB and f"{free_mb} MB free"),
             "uplink": self.unanswered_s > _RECEIPT_DUE_S
             and "no receipts; is the aggregator running, and does the broker's ACL admit this id?",
+            "backlog": self.former_backlog,
             "tagger": self.recorder.tagger and self.recorder.tagger.problem,
             "calibration": self.sensitivity.problem,
         }
@@ -89,4 +95,8 @@ class SelfReport:
             disk_free_mb=machine.disk_free_mb(self.data_dir),
             cpu_temperature_c=machine.cpu_temperature_c(),
             alarms=self.alarms(),
+            lineage=self.lineage,
+            full_scale_db=self.sensitivity.known_db,
+            adjusted=self.sensitivity.is_adjusted,
+            keep_days=self.keep_days,
         )

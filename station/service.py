@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 
 from pydantic import ValidationError
@@ -22,12 +22,15 @@ from station.calibration.sensitivity import Sensitivity
 from station.capture.live import LiveSource
 from station.capture.opening import open_source
 from station.capture.source import ClockReading, Second, Source
+from station.card import Card
 from station.clock import Clock, SystemClock
 from station.config import StationConfig
 from station.control import Listener, sole_use
+from station.former_backlog import FormerBacklog
 from station.live_topic import live_message
 from station.recorder import Recorder
 from station.self_report import SelfReport
+from station.spool.entry import Kind
 from station.spool.spool import Spool
 from station.spool.spooler import Spooler
 from station.tagger.tagging import GuardedModel
@@ -59,17 +62,25 @@ def running(config: StationConfig, source: Source | None = None) -> Iterator["Se
     clock = SystemClock(config.station.wait_for_clock)
     name, topics, folder = config.station.id, config.mqtt.topics, config.station.data_dir
     source = source or open_source(config, clock)
-    receipts, status = (topics.of(name, each) for each in (Channel.RECEIPTS, Channel.STATUS))
-    connection = Connection(config.mqtt, name, [receipts], status)
     with ExitStack() as stack:
         stack.enter_context(sole_use(folder))
+        card = Card(folder, name)
+        former = {
+            former_id: stack.enter_context(closing(Spool(path)))
+            for former_id, path in card.former_spools().items()
+        }
+        receipts = [topics.of(each, Channel.RECEIPTS) for each in (name, *former)]
+        connection = Connection(config.mqtt, name, receipts, topics.of(name, Channel.STATUS))
+        spool = Spool(card.spool_folder, config.station.keep_confirmed_days)
         service = Service(
             config,
             clock,
             source,
-            stack.enter_context(closing(Spool(folder))),
+            stack.enter_context(closing(spool)),
             stack.enter_context(connection),
             stack.enter_context(closing(Listener(folder))),
+            card,
+            former,
         )
         stack.callback(service.finish)
         yield service
@@ -84,6 +95,8 @@ class Service:
         spool: Spool,
         connection: Connection,
         listener: Listener,
+        card: Card | None = None,
+        former_spools: Mapping[str, Spool] | None = None,
     ) -> None:
         self._config = config
         self._clock = clock
@@ -96,7 +109,13 @@ class Service:
         is_replay = config.audio.file is not None
         tagger = GuardedModel(config.tagger.model, patient=is_replay) if config.tagger else None
         self._recorder = Recorder(config.audio, source, self._sensitivity, tagger)
-        self._spooler = Spooler(spool, int(station.spool_cap_mb * 2**20), station.batch_s)
+        cap_bytes = int(station.spool_cap_mb * 2**20)
+        self._former = [
+            FormerBacklog(name, former, connection, config.mqtt.topics, cap_bytes)
+            for name, former in (former_spools or {}).items()
+        ]
+        held_bytes = sum(former.shrink() for former in self._former)
+        self._spooler = Spooler(spool, max(cap_bytes - held_bytes, cap_bytes // 2), station.batch_s)
         self._calibrating = Calibrating(
             self._sensitivity, lambda note: self._spooler.add_note(note, self._stamped_by)
         )
@@ -104,6 +123,8 @@ class Service:
         self._report = SelfReport(
             station.data_dir, source, self._recorder, self._sensitivity, spool, self._spooler
         )
+        self._report.lineage = card.lineage if card else None
+        self._report.keep_days = station.keep_confirmed_days
         self._mixer = MixerWatch()
         self._supervisor = Supervisor()
         self._stamped_by: ClockReading | None = None
@@ -111,6 +132,8 @@ class Service:
         self._capture_attempts = self._measured_s = 0
         if change := self._sensitivity.adopt_config():
             self._notice(change)
+        if card and card.adopts_spool and (waiting := spool.records_waiting(Kind.RECORDS)):
+            self._notice(f"{waiting} spooled records name no id, and are sent as {station.id}")
         self._supervisor.ready()
 
     @property
@@ -119,7 +142,8 @@ class Service:
 
     @property
     def is_done(self) -> bool:
-        return self._source.ended and self._spool.is_empty()
+        is_sent = all(former.is_sent or former.is_refused for former in self._former)
+        return self._source.ended and self._spool.is_empty() and is_sent
 
     def step(self) -> None:
         """Takes up to a tenth of a second."""
@@ -136,9 +160,7 @@ class Service:
         if is_silent:
             self._flush()
         self._tend_spool()
-        self._uplink.step(
-            self._clock.now_s(), flush=is_silent or self._spooler.used > _REPLAY_PAUSES_AT
-        )
+        self._send(flush=is_silent or self._spooler.used > _REPLAY_PAUSES_AT)
         self._report.unanswered_s = self._uplink.unanswered_s
         self._report.publish_if_due(self._connection, self._topic(Channel.HEALTH))
 
@@ -153,8 +175,20 @@ class Service:
         while (
             self._connection.ready and not self._spool.is_empty() and time.monotonic() < deadline_s
         ):
-            self._uplink.step(self._clock.now_s(), flush=True)
+            self._send(flush=True)
             time.sleep(0.02)
+
+    def _send(self, *, flush: bool) -> None:
+        now_s, messages = self._clock.now_s(), self._connection.receive()
+        self._uplink.step(now_s, flush=flush, messages=messages)
+        self._former = [former for former in self._former if not former.is_sent]
+        for former in self._former:
+            clock = self._source.read_clock() if isinstance(self._source, LiveSource) else None
+            former.step(now_s, clock, messages)
+        # While nothing at all is confirmed, the former id is not what is wrong.
+        alarms = [former.alarm for former in self._former]
+        if self._uplink.is_answered or not self._former:
+            self._report.former_backlog = next(filter(None, alarms), None)
 
     def _read(self) -> list[Second]:
         # A recording can wait for room in the spool, which a microphone cannot.

@@ -12,9 +12,11 @@ from itertools import accumulate
 
 from noisecore import wire
 from noisecore.errors import FormatError
-from noisecore.mqtt import Connection
+from noisecore.mqtt import Connection, Message
 from noisecore.records import Records, merge
+from noisecore.request import unpack_request
 from noisecore.topics import Channel, Topics
+from station.resender import Resender
 from station.spool.entry import Kind
 from station.spool.spool import Spool
 
@@ -44,6 +46,7 @@ class Uplink:
         self._topics = topics
         self._station_id = station_id
         self._batch_s = batch_s
+        self._resender = Resender(spool, self._publish)
         self._in_flight: dict[str, _Sent] = {}
         self._given_up: OrderedDict[str, _Sent] = OrderedDict()
         # Entries up to this id have had their turn as live data.
@@ -56,9 +59,18 @@ class Uplink:
         #: How long messages have gone out without any receipt coming back.
         self.unanswered_s = 0.0
 
-    def step(self, now_s: float, *, flush: bool = False) -> None:
-        """With `flush`, records are sent without waiting for a whole batch."""
-        self._take_receipts(now_s)
+    @property
+    def is_answered(self) -> bool:
+        return self._is_answered
+
+    def step(
+        self, now_s: float, *, flush: bool = False, messages: Sequence[Message] | None = None
+    ) -> None:
+        """With `flush`, records are sent without waiting for a whole batch.
+
+        Uplinks that share a connection are each given the `messages` that it has received.
+        """
+        self._take_receipts(now_s, self._connection.receive() if messages is None else messages)
         self._connection.mend()
         self.unanswered_s = now_s - (self._waiting_since_s or now_s)
         if not self._connection.ready:
@@ -71,18 +83,26 @@ class Uplink:
         self._send_live(now_s, flush or is_new_session)
         self._send_notes(now_s)
         self._send_backlog(now_s)
+        self._resender.step(now_s)
 
-    def _take_receipts(self, now_s: float) -> None:
+    def _take_receipts(self, now_s: float, messages: Sequence[Message]) -> None:
         confirmed: list[int] = []
-        for message in self._connection.receive():
+        for message in messages:
             # The embedded broker hands over every retained message, asked for or not.
             if message.topic != self._topics.of(self._station_id, Channel.RECEIPTS):
                 continue
             try:
                 digests = wire.unpack_receipt(message.payload)
+                request = None if digests else unpack_request(message.payload)
             except FormatError as error:
                 log.warning("ignoring a message on %s: %s", message.topic, error)
                 continue
+            if request:
+                # What the store confirmed just before it was replaced is wanted too.
+                self._spool.confirm(confirmed)
+                confirmed = []
+                self._resender.begin(request)
+            self._resender.confirm(digests)
             for digest in digests:
                 if sent := self._in_flight.pop(digest, None) or self._given_up.pop(digest, None):
                     confirmed += sent.ids
@@ -91,7 +111,7 @@ class Uplink:
                     wanted_s = max(4 * (now_s - sent.sent_s), self._patience_s / 2)
                     self._patience_s = min(max(wanted_s, _FIRST_PATIENCE_S), _LONGEST_PATIENCE_S)
         if confirmed:
-            self._spool.remove(confirmed)
+            self._spool.confirm(confirmed)
 
     def _give_up(self, now_s: float, *, everything: bool) -> None:
         overdue = [
@@ -161,6 +181,9 @@ class Uplink:
             return False
         self._in_flight[digest] = sent
         self._waiting_since_s = self._waiting_since_s or sent.sent_s
+        return self._publish(channel, payload)
+
+    def _publish(self, channel: Channel, payload: bytes) -> bool:
         return self._connection.publish(self._topics.of(self._station_id, channel), payload)
 
 

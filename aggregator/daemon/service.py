@@ -180,6 +180,8 @@ class _Service:
         receipts = self._ingest.accept(messages, time.time_ns() // 1_000_000)
         self._standby.require_same_file()
         self._uncommitted = []
+        for station_id, request in self._ingest.take_requests():
+            self._connection.publish(self._topics.of(station_id, Channel.RECEIPTS), request)
         for station_id, digests in receipts.items():
             topic = self._topics.of(station_id, Channel.RECEIPTS)
             self._connection.publish(topic, wire.pack_receipt(digests))

@@ -7,6 +7,8 @@ from functools import partial
 
 from paho.mqtt.client import topic_matches_sub
 
+from aggregator.intake import identity
+from aggregator.intake.recovery import Recovery, note_arrival
 from aggregator.intake.screening import FutureScreen, without_impossible
 from aggregator.intake.weather.messages import read_message
 from aggregator.model.clock import Witnesses
@@ -22,22 +24,30 @@ from noisecore.errors import FormatError
 from noisecore.flags import Flag
 from noisecore.health import OFFLINE, ONLINE, unpack_health
 from noisecore.mqtt import Message
-from noisecore.notes import Calibration, Note, Ping, unpack_note
+from noisecore.notes import Calibration, Gap, Note, Ping, unpack_note
 from noisecore.records import Records
+from noisecore.request import pack_request
 from noisecore.times import HOUR_MS, to_text
 from noisecore.topics import Channel
 
 log = logging.getLogger(__name__)
 
 
-def store_records(store: Store, station: Station, records: Records, now_ms: int) -> None:
-    """Each record ends as stored, as already there, or as unplaced. None is overwritten."""
+def store_records(store: Store, station: Station, records: Records, now_ms: int) -> bool:
+    """Each record ends as stored, as already there, or as unplaced. None is overwritten.
+
+    Returns whether they open or fill a hole.
+    """
     unsynced = records.has(Flag.CLOCK_UNSYNCED)
     if unsynced.any():
         kept = quarantine.keep_unplaced(store, station.key, records[unsynced], "clock not set")
         quarantine.count(store, "records_unplaced", kept)
         records = records[~unsynced]
     records = without_impossible(store, station, records, now_ms)
+    if len(records):
+        whole_ms = int(records.start_ms[0]), int(records.end_ms[-1])
+        identity.see_first_records(store, station, whole_ms, now_ms)
+    changed_holes = note_arrival(store, station, records)
     while len(records):
         # A batch may jump over a long outage, and what lies in between need not be read.
         part = records.overlapping(0, int(records.start_ms[0]) + HOUR_MS)
@@ -56,10 +66,12 @@ def store_records(store: Store, station: Station, records: Records, now_ms: int)
             span_ms = int(conflicting.start_ms[0]), int(conflicting.end_ms[-1])
             reason = f"{kept} records differ from those stored, and are set aside"
             append(store, station.key, LogEntry("conflict", *span_ms, "aggregator", reason), now_ms)
+            identity.see_conflict(store, station, span_ms, now_ms)
             log.warning(
                 "%s: %d records from %s differ from those stored, and are set aside",
                 *(station.id, kept, to_text(conflicting.start_ms[0], station.zone)),
             )
+    return changed_holes
 
 
 def store_note(
@@ -68,7 +80,8 @@ def store_note(
     details = note.model_dump(exclude={"v", "kind", "start_ms", "end_ms", "author", "reason"})
     entry = LogEntry(note.kind, note.start_ms, note.end_ms, note.author, note.reason, details)
     cycles = checks.with_open_ends(store, station) if isinstance(note, Calibration) else None
-    append(store, station.key, entry, now_ms, digest)
+    if append(store, station.key, entry, now_ms, digest) and isinstance(note, Gap):
+        identity.see_gap(store, station, note, now_ms)
     if cycles is not None:
         checks.mark_changed_cycles(store, station, cycles)
 
@@ -90,6 +103,7 @@ class Ingest:
         self._store = store
         self._screen = FutureScreen(store, witnesses) if witnesses else None
         self._config = config
+        self._recovery = Recovery(store)
         #: Each topic that brings weather, with the stations to which it applies.
         self.weather_topics: dict[str, list[tuple[str, WeatherFeed]]] = defaultdict(list)
         for station_id in {*config.sites, *(station.id for station in stations.every(store))}:
@@ -123,6 +137,10 @@ class Ingest:
             with self._store.writing():
                 self._screen.review(partial(store_records, self._store, now_ms=now_ms))
 
+    def take_requests(self) -> list[tuple[str, bytes]]:
+        """After `accept`: what to ask of which station, on the topic of its receipts."""
+        return [(name, pack_request(each)) for name, each in self._recovery.take_requests().items()]
+
     def _accept(self, message: Message, now_ms: int) -> str | None:
         """The station to which a receipt is due, if one is."""
         if self._accept_weather(message, now_ms):
@@ -141,11 +159,12 @@ class Ingest:
                 return station_id if channel == Channel.NOTES and not message.retained else None
             retirement.take_back(self._store, self._station(station_id), moved_to, now_ms)
         if channel in (Channel.HEALTH, Channel.STATUS):
-            self._accept_presence(station_id, channel, message)
+            self._accept_presence(station_id, channel, message, now_ms)
             return None
         if channel == Channel.NOTES:
             note = unpack_note(message.payload)
             if isinstance(note, Ping):
+                self._recovery.see_answer(station_id, note.reason, now_ms)
                 return station_id
             station = self._station(station_id)
             store_note(self._store, station, note, now_ms, wire.digest(message.payload))
@@ -154,13 +173,16 @@ class Ingest:
             station = self._station(station_id)
             if self._screen:
                 records = self._screen.passed(station, records, now_ms)
-            store_records(self._store, station, records, now_ms)
+            changed_holes = store_records(self._store, station, records, now_ms)
+            self._recovery.see_batch(station, changed_holes, now_ms)
         presence.note_heard(self._store, station.key, now_ms)
         if self._screen:
             self._screen.note_heard(station.id)
         return station_id
 
-    def _accept_presence(self, station_id: str, channel: str, message: Message) -> None:
+    def _accept_presence(
+        self, station_id: str, channel: str, message: Message, now_ms: int
+    ) -> None:
         payload = message.payload
         # An empty message is how a retained one is cleared.
         if channel == Channel.HEALTH and payload:
@@ -168,7 +190,10 @@ class Ingest:
             # A retained report may be of any age.
             if self._screen and not message.retained:
                 self._screen.note_health(station_id, health)
-            presence.note_health(self._store, self._station(station_id).key, health)
+            station = self._station(station_id)
+            identity.see_health(self._store, station, health, now_ms)
+            presence.note_health(self._store, station.key, health)
+            self._recovery.ask_if_due(station, now_ms)
         elif payload in (ONLINE, OFFLINE):
             presence.note_online(self._store, self._station(station_id).key, payload == ONLINE)
         elif payload:

@@ -117,7 +117,7 @@ class FutureScreen:
     def is_review_due(self) -> bool:
         return bool(self._waiting) and self._witnesses.clocks.running_ms() >= self._review_ms
 
-    def review(self, place: Callable[[Station, Records], None]) -> None:
+    def review(self, place: Callable[[Station, Records], object]) -> None:
         """Decide on some of the records that wait."""
         opinion = self._witnesses.opinion()
         self._review_ms = opinion.running_ms + _REVIEW_EVERY_MS

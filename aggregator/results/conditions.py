@@ -2,6 +2,7 @@
 
 from aggregator.deriving.validity import calibration
 from aggregator.model.config import AlertsTable
+from aggregator.results import identity
 from aggregator.store import blocks, log
 from aggregator.store import checks as stored_checks
 from aggregator.store.database import Store
@@ -16,6 +17,7 @@ _FROM_HEALTH = {
     "spool": "spool",
     "disk": "disk",
     "tagger": "tagger",
+    "backlog": "backlog",
     "calibration": "uncalibrated",
 }
 
@@ -39,6 +41,7 @@ def findings(
         found["silent"] = f"no records since {since}" if heard_ms else "it has sent no records yet"
     if seen.health:
         found |= {subject: seen.health.alarms.get(own) for own, subject in _FROM_HEALTH.items()}
+    found |= identity.findings(store, station, now_ms)
     return found | _calibration(store, station, rules, now_ms)
 
 

@@ -46,6 +46,10 @@ def _set(store: Store, station: int, column: str, value: object) -> None:
     )
 
 
+def offline(store: Store) -> list[int]:
+    return [key for (key,) in store.db.execute("SELECT station FROM presence WHERE online = 0")]
+
+
 def is_live(store: Store, station: int) -> bool:
     """Whether it has ever spoken over MQTT, unlike one that has only imports."""
     return bool(store.value("SELECT 1 FROM presence WHERE station = ?", (station,)))

@@ -84,6 +84,10 @@ class Sensitivity:
         return self._saved.known_db
 
     @property
+    def is_adjusted(self) -> bool:
+        return self._saved.adjusted_db is not None
+
+    @property
     def last_reference_db(self) -> float | None:
         return self._saved.reference_db
 

@@ -9,14 +9,18 @@ from typing import Any
 
 from noisecore.errors import FormatError
 from noisecore.migration import Migration, latest_version, migrate
+from station.spool import kept
 from station.spool.entry import Entry, Kind, unpack
 
 FILE_NAME = "spool.sqlite"
 #: To add one, append it here and make the same change in the schema below. Salvage reads frames
 #: without their file, so a new layout of a frame takes a new magic number instead.
-MIGRATIONS: tuple[Migration, ...] = ()
+MIGRATIONS: tuple[Migration, ...] = (
+    # 2: confirmed entries are kept.
+    Migration([kept.TABLE]),
+)
 VERSION = latest_version(MIGRATIONS)
-_PAGE_BYTES = 4096
+_PAGE_BYTES = kept.PAGE_BYTES
 _NO_ROOM_FOR_INDEX = sqlite3.SQLITE_IOERR_SHMOPEN, sqlite3.SQLITE_IOERR_SHMSIZE
 _SCHEMA = f"""
     PRAGMA page_size = {_PAGE_BYTES};
@@ -30,6 +34,7 @@ _SCHEMA = f"""
     );
     CREATE INDEX entries_by_kind ON entries (kind, id, records);
     CREATE TABLE state (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
+    {kept.TABLE};
     PRAGMA user_version = {VERSION};
     COMMIT;
 """
@@ -50,6 +55,7 @@ class SpoolFile:
 
     def _open(self, locking: str) -> None:
         self._db = sqlite3.connect(self.path, isolation_level=None)
+        self.kept = kept.Kept(self._db)
         try:
             self._db.execute(f"PRAGMA locking_mode = {locking}")
             self._prepare()
@@ -61,13 +67,21 @@ class SpoolFile:
         self._db.close()
 
     def write(
-        self, entries: Mapping[int, Entry], removed: Collection[int], state: Mapping[str, object]
+        self,
+        entries: Mapping[int, Entry],
+        removed: Collection[int],
+        state: Mapping[str, object],
+        confirmed: Collection[int] = (),
+        keep_records: int = 0,
     ) -> None:
         """One transaction, on the disk when this returns.
 
         Removals alone are not flushed: if a power cut undoes them, entries are merely sent again.
+        Those of the removed that are `confirmed` join the newest `keep_records` that are kept.
         """
         with self._writing(durable=bool(entries or state)):
+            if confirmed:
+                self.kept.add(confirmed, keep_records)
             self._db.executemany("DELETE FROM entries WHERE id = ?", ((each,) for each in removed))
             self._db.executemany(
                 "INSERT OR REPLACE INTO entries VALUES (?, ?, ?, ?)",
@@ -77,6 +91,10 @@ class SpoolFile:
                 "INSERT OR REPLACE INTO state VALUES (?, ?)",
                 ((key, json.dumps(value)) for key, value in state.items()),
             )
+
+    def drop_kept(self, most: int) -> int:
+        with self._writing(durable=False):
+            return self.kept.drop_oldest(most)
 
     def state(self) -> dict[str, Any]:
         try:

@@ -14,6 +14,7 @@ from noisecore.migration import MigrationError
 from station.spool import salvage
 from station.spool.entry import Entry, Kind
 from station.spool.file import FILE_NAME, SpoolFile
+from station.spool.kept import Place
 
 log = logging.getLogger(__name__)
 
@@ -22,13 +23,16 @@ _RETRY_S = 2.0
 # An attempt may take long, and measuring waits for it.
 _RETRY_MIGRATION_S = 300.0
 _SALVAGED_AT_ONCE = 2000
+_GIVEN_UP_WHEN_FULL = 200
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 
 
 class Spool:
     """What cannot be written waits in memory, and is sent from there. Ids only ever rise."""
 
-    def __init__(self, data_dir: Path) -> None:
+    def __init__(self, data_dir: Path, keep_days: float = 0) -> None:
+        self._keep_records = round(keep_days * 86400)
+        self._confirmed: set[int] = set()
         self._path = data_dir / FILE_NAME
         self._file: SpoolFile | None = None
         self._unwritten: dict[int, Entry] = {}
@@ -79,6 +83,38 @@ class Spool:
 
     def remove(self, ids: Sequence[int]) -> None:
         self.add([], replacing=ids)
+
+    def confirm(self, ids: Sequence[int]) -> None:
+        """They wait no longer, and are kept for a while if they are on the disk."""
+        if self._keep_records:
+            self._confirmed.update(each for each in ids if each not in self._unwritten)
+        self.remove(ids)
+
+    @property
+    def last_id(self) -> int:
+        return self._last_id
+
+    def waits_up_to(self, entry_id: int) -> bool:
+        """Whether any entry this old has yet to be confirmed, or may yet be found."""
+        oldest = self.index(Kind.RECORDS, 1) + self.index(Kind.NOTE, 1)
+        is_unread = self._file is None or self._may_have_ruins
+        return is_unread or any(each <= entry_id for each, _ in oldest)
+
+    def last_kept(self) -> int:
+        return self._try(lambda file: file.kept.last_position()) or 0
+
+    def kept(self, after: int, until: int, most: int) -> list[Place]:
+        return self._try(lambda file: file.kept.places(after, until, most)) or []
+
+    def get_kept(self, position: int) -> Entry | None:
+        return self._try(lambda file: file.kept.get(position))
+
+    def kept_bytes(self) -> int:
+        return self._try(lambda file: file.kept.size_bytes()) or 0
+
+    def drop_kept(self, most: int) -> int:
+        """The oldest. Returns how many there were."""
+        return self._try(lambda file: file.drop_kept(most)) or 0
 
     def index(
         self, kind: Kind, most: int, *, after: int = 0, newest_first: bool = False
@@ -147,7 +183,16 @@ class Spool:
     def _write(self, file: SpoolFile) -> bool:
         state = {key: self.state[key] for key in self._changed_keys}
         if self._unwritten or self._unremoved or state:
-            file.write(self._unwritten, self._unremoved, state)
+            change = self._unwritten, self._unremoved, state
+            try:
+                file.write(*change, self._confirmed, self._keep_records)
+            except sqlite3.OperationalError as error:
+                # The pages that kept entries give up are used again, with no room on the disk.
+                if error.sqlite_errorcode != sqlite3.SQLITE_FULL:
+                    raise
+                file.drop_kept(_GIVEN_UP_WHEN_FULL)
+                file.write(*change)
+        self._confirmed = set()
         self._unwritten, self._unremoved, self._changed_keys = {}, set(), set()
         return True
 
@@ -182,6 +227,7 @@ class Spool:
         notice = f"the spool was corrupt ({error}); it is set aside, and what can be read is sent"
         log.error(notice)
         self.notices.append(notice)
+        self._confirmed = set()
         self._unremoved, self._changed_keys, self._may_have_ruins = set(), set(self.state), True
 
     def _fail(self, error: Exception, retry_s: float | None = None) -> None:

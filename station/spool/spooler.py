@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from noisecore.flags import Flag
-from noisecore.notes import Calibration, Gap, Note, Notice, pack_note, unpack_note
+from noisecore.notes import NOT_RUNNING, Calibration, Gap, Note, Notice, pack_note, unpack_note
 from noisecore.records import Records, merge
 from station.capture.source import ClockReading
 from station.spool.entry import Entry, Kind
@@ -32,7 +32,7 @@ class Spooler:
         self._clock: ClockReading | None = None
         self._clock_now: ClockReading | None = None
         # Of the latest break, which may show as a gap only once taken seconds have gone by.
-        self._reason = "the station was not running"
+        self._reason = NOT_RUNNING
 
     @property
     def dropped_records(self) -> int:
@@ -40,8 +40,8 @@ class Spooler:
 
     @property
     def used(self) -> float:
-        """The share of the cap."""
-        return self._spool.used_bytes() / self._cap_bytes
+        """The share of the cap that waits. What is confirmed gives way, and does not count."""
+        return max(self._spool.used_bytes() - self._spool.kept_bytes(), 0) / self._cap_bytes
 
     def is_trusted(self, clock: ClockReading | None) -> bool:
         """A clock that was set once in this boot stays good, even if the station has restarted."""
@@ -105,7 +105,7 @@ class Spooler:
                 note = unpack_note(entry.payload)
                 times = {"start_ms": note.start_ms + shift_ms, "end_ms": note.end_ms + shift_ms}
                 notes.append(note.model_copy(update=times))
-        reason = "the station was not running, had no audio, or never had its clock set"
+        reason = f"{NOT_RUNNING}, had no audio, or never had its clock set"
         self._place(batches, clock.boot_id, reason, list(held), notes)
 
     def _was_right(self, clock: ClockReading) -> bool:
@@ -126,7 +126,7 @@ class Spooler:
         ledger = Ledger(self._spool.state.get("stamped", []))
         entries = list(map(_entry, notes))
         if earlier := self._spool.displaced.pop("stamped", None):
-            entries += map(_entry, ledger.follow(earlier, "the station was not running"))
+            entries += map(_entry, ledger.follow(earlier, NOT_RUNNING))
         for batch in batches:
             records, gaps = ledger.enter(batch, reason)
             entries += [Entry.of(records), *map(_entry, gaps)]
@@ -134,10 +134,12 @@ class Spooler:
 
     def _keep_within_cap(self) -> None:
         """The oldest go, a hundredth of the cap at a time: the newest say how things are now."""
+        most = min(max(self._cap_bytes // 60_000, 8), 10 * _AT_ONCE)
+        while self._spool.used_bytes() > self._cap_bytes and self._spool.drop_kept(most):
+            pass
         if self._spool.in_memory > _MOST_IN_MEMORY:
             self._drop(self._spool.oldest_in_memory(_AT_ONCE), "the station's disk was full")
         elif self.used > 1 and not self._spool.problem:
-            most = min(max(self._cap_bytes // 60_000, 8), 10 * _AT_ONCE)
             oldest = self._spool.index(Kind.RECORDS, most) + self._spool.index(Kind.HELD, most)
             self._drop([entry_id for entry_id, _ in sorted(oldest)[:most]], "the spool was full")
 

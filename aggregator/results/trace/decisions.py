@@ -17,6 +17,7 @@ _NO_DECISIONS = {
     "withdrawal",
     "undo",
     "retirement",
+    "identity",
     "sample",
 }
 _FIRST_KINDS = {"mask", "label", "calibration", "model"}
