@@ -17,6 +17,8 @@ from aggregator.deriving.events.features import NAMES, features
 from aggregator.model.event import CLASSES, Events
 from noisecore.arrays import Floats
 
+#: Points of a curve of scores. Programs written against the first release may import it.
+Curve = dict[float, float]
 WEIGHTS = Path(__file__).with_name("shape.json")
 #: What scores are relative to. At a roadside: fifty vehicles to one train or aircraft.
 PRIOR = np.log([0.02, 0.02, 1.0, 0.06])
