@@ -155,7 +155,7 @@ def test_every_sentence_has_its_italian_with_the_same_fields():
     wanted |= {*Need, NOT_APPLICABLE}
     for name in (
         *("front", "cards", "cautions", "exceedances", "periods", "transport", "character"),
-        *("results", "basis", "annex", "plots", "time_plots", "pdf"),
+        *("results", "basis", "annex", "plots", "time_plots", "marked", "pdf"),
     ):
         tree = ast.parse(
             (Path(aggregator.outputs.report.__file__).parent / f"{name}.py").read_text()

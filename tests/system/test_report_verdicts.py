@@ -107,6 +107,18 @@ def test_a_road_week_has_its_hours(tmp_path):
     assert f"21:00-22:00{' 70.0' * 7} day{f' {day_db:.1f}' * 7} 22:00-23:00{' 50.0' * 7}" in text
 
 
+def test_a_marked_source_has_its_specific_level(tmp_path):
+    levels_db = np.repeat([60.0, 50.0], [8, 16])
+    put(tmp_path, log_records(ms("2025-03-03T06:00"), levels_db, HOUR))
+    mill = "--source", "mill", "--kind", "industry"
+    for what, first, last in ((mill, "06", "14"), (["--residual"], "14", "22")):
+        span = "--from", f"2025-03-03T{first}:00", "--to", f"2025-03-03T{last}:00"
+        cli.succeed("mark", "--data", tmp_path, "--station", "s", *what, *span, "--reason", "seen")
+    text = " ".join(pages(write(tmp_path, "r.pdf", "2025-03-03")))
+    assert "mill 2025-03-03 06:00-14:00" in text
+    assert f"mill 2025-03-03 day 8.0 60.0 50.0 {10 * np.log10(10**6 - 10**5):.1f}" in text
+
+
 def test_octaves_that_begin_after_the_first_day_are_shown(tmp_path):
     later = log_records(ms("2025-03-04T06:00"), np.full(24, 60.0), HOUR, LZeq_oct_125=55)
     put(tmp_path, hourly("2025-03-03", 1, 60.0))

@@ -299,6 +299,20 @@ ITALIAN = {
     "The measuring position.": "La postazione di misura.",
     "Site plan.": "Planimetria del sito.",
     "Annex: the settings in force": "Allegato: impostazioni adottate",
+    "Marked sources": "Sorgenti marcate",
+    "Each week": "Ogni settimana",
+    "Ambient": "Ambientale",
+    "Residual": "Residuo",
+    "Specific": "Specifico",
+    "The specific level is the ambient less the residual, while the source runs. The level"
+    " and its bounds are over the whole period, with K and the correction for partial time.": (
+        "Il livello specifico è la differenza energetica tra ambientale e residuo, a sorgente"
+        " attiva. Il livello e i suoi estremi sono riferiti all'intero periodo, con K e la"
+        " correzione per tempo parziale."
+    ),
+    "These tables stop at {count} rows. The workbook has all.": (
+        "Le tabelle si fermano a {count} righe. La cartella di lavoro le riporta tutte."
+    ),
     # What would settle an open verdict.
     "more valid measurement": "altro tempo di misura valido",
     "a correction of the error that a calibrator check found": (

@@ -16,6 +16,7 @@ from aggregator.outputs.report import (
     character,
     exceedances,
     front,
+    marked,
     periods,
     results,
     transport,
@@ -26,7 +27,8 @@ from aggregator.outputs.report.page import Pages
 _SECTIONS = (
     *(exceedances.exceedances, basis.site, basis.chain, results.history, periods.periods),
     *(periods.weeks, transport.rail, transport.airport, results.levels, results.sources),
-    *(character.character, results.annoyance, basis.validity, basis.uncertainty),
+    *(marked.marked, character.character, results.annoyance),
+    *(basis.validity, basis.uncertainty),
 )
 
 

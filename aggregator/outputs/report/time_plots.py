@@ -110,7 +110,7 @@ def _verdicts(
     top_db = max(known_db.max() + 3, np.max(highs_db[np.isfinite(highs_db)], initial=0) + 1)
     # A line that reaches the plot's edge has no bound within it.
     spans_db = np.clip([lows_db, highs_db], bottom_db, top_db)
-    axes.vlines(middles, *spans_db, color="#555555", linewidth=size / 6, zorder=1)
+    axes.vlines(middles, *spans_db, color=GREY, linewidth=size**2 / 25, zorder=1)
     axes.set_ylim(bottom_db, top_db)
 
 

@@ -71,14 +71,20 @@ def is_infrastructure(site: Site, limit: Limit | None) -> bool:
 
 
 def assess(
-    store: Store, station: Station, query: AssessQuery, knowledge: Knowledge | None = None
+    store: Store,
+    station: Station,
+    query: AssessQuery,
+    knowledge: Knowledge | None = None,
+    searches: dict[tuple[int, int], ToneSearch] | None = None,
 ) -> Iterator[Assessment]:
+    """`searches` keeps each period's tones, which no limit changes, for the next call."""
     station = station.at(station.site.with_limit(query.limit))
     site, span_ms = station.site, (query.start_ms, query.end_ms)
     knowledge = knowledge or Knowledge(store, station, *span_ms)
     cycles, sound = calibration.with_open_ends(store, station), standing.sound_of(site, query.limit)
     sources = marks.sources(store, station, span_ms[0] - DAY_MS, span_ms[1] + DAY_MS)
-    for period in _periods(store, station, span_ms, sources, with_events=sound.only == "train"):
+    searches, with_events = {} if searches is None else searches, sound.only == "train"
+    for period in _periods(store, station, span_ms, sources, searches, with_events=with_events):
         is_left_out = knowledge.owners(sound.without, period.impulses["time_ms"])
         is_exempt = is_infrastructure(site, query.limit)
         found = penalties_of(period, site.rating, is_left_out, is_exempt=is_exempt)
@@ -110,6 +116,7 @@ def _periods(
     station: Station,
     span_ms: tuple[int, int],
     sources: Sequence[MarkedSource],
+    searches: dict[tuple[int, int], ToneSearch],
     *,
     with_events: bool,
 ) -> Iterator[Period]:
@@ -120,6 +127,8 @@ def _periods(
         start_ms, length_ms = int(periods.start_ms[day, kind]), int(periods.length_ms[day, kind])
         first_ms, last_ms = np.clip([start_ms, start_ms + length_ms], *span_ms).tolist()
         minutes = whole_minutes(store, station, first_ms, last_ms)
+        if (key := (first_ms, last_ms)) not in searches:
+            searches[key] = search_tones(minutes, start_ms, station.site.rating, running)
         yield Period(
             REFERENCE_PERIODS[kind],
             to_datetime(start_ms, station.zone),
@@ -127,7 +136,7 @@ def _periods(
             periods.totals[day, kind],
             minutes,
             details.impulses(store, station.key, first_ms, last_ms),
-            search_tones(minutes, start_ms, station.site.rating, running),
+            searches[key],
             events.read(store, station.key, first_ms, last_ms if with_events else first_ms)[0],
             (first_ms, last_ms),
             declared_minutes(minutes, declarations),

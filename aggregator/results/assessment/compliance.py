@@ -19,6 +19,7 @@ from aggregator.model.totals import Totals
 from aggregator.results.assessment import annual, standing
 from aggregator.results.assessment.assess import Assessment, AssessQuery, assess
 from aggregator.results.assessment.long_term import LongTermLevels, indicator_weights
+from aggregator.results.assessment.tone_search import ToneSearch
 from aggregator.results.assessment.weeks import measured_weeks, spans_a_week
 from aggregator.results.bounds.knowledge import Sound
 from aggregator.results.indicators import airport
@@ -55,13 +56,17 @@ class Judge(LongTermLevels):
         self, store: Store, station: Station, start_ms: int, end_ms: int, min_coverage: float
     ) -> None:
         super().__init__(store, station, start_ms, end_ms, min_coverage)
+        #: Of the periods that have been assessed, by their spans.
+        self.tone_searches: dict[tuple[int, int], ToneSearch] = {}
         self._assessed: dict[Limit | None, list[Assessment]] = {}
 
     def assessed(self, limit: Limit | None) -> list[Assessment]:
         """Each day and night of the range."""
         if limit not in self._assessed:
             query = AssessQuery(*self.span_in(self._reference), self._minimum, limit)
-            self._assessed[limit] = list(assess(self._store, self._station, query, self.knowledge))
+            self._assessed[limit] = list(
+                assess(self._store, self._station, query, self.knowledge, self.tone_searches)
+            )
         return self._assessed[limit]
 
     def verdicts(self, limit: Limit) -> Iterator[VerdictRow]:

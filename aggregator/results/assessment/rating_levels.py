@@ -25,6 +25,7 @@ from aggregator.store.stations import Station, site_calendar
 from noisecore.arrays import Floats, Ints
 from noisecore.decibels import energy_sum, to_energy
 from noisecore.errors import InputError
+from noisecore.times import MINUTE_MS
 
 RATING_COLUMNS = RatingRow.COLUMNS
 ANNOYANCE_COLUMNS = AnnoyanceRow.COLUMNS
@@ -42,7 +43,7 @@ def rating_levels(
     day_night = Calendar(station.zone, DAY_NIGHT)
     ldn_span_ms = day_night.same_days(calendar, *span_ms)
     instants_ms, extra, notes = _character(
-        store, station, min(span_ms[0], ldn_span_ms[0]), max(span_ms[1], ldn_span_ms[1])
+        store, station, judge, min(span_ms[0], ldn_span_ms[0]), max(span_ms[1], ldn_span_ms[1])
     )
     adjustments_db = {Source.TRAIN: rules.train_db, Source.AIRCRAFT: rules.aircraft_db}
 
@@ -94,7 +95,7 @@ def _with_weekends(periods: Periods) -> Periods:
 
 
 def _character(
-    store: Store, station: Station, start_ms: int, end_ms: int
+    store: Store, station: Station, judge: Judge, start_ms: int, end_ms: int
 ) -> tuple[Ints, Floats, list[str]]:
     """The exposure that tones, impulses, blasts and marked sources add to the residual."""
     rules, parts = station.site.rating, []
@@ -109,7 +110,10 @@ def _character(
     of_marks: dict[str, bool] = {}
     for first_ms, last_ms in pairwise(edges_ms.tolist() if sources or not is_exempt else ()):
         minutes = details.minutes(store, station.key, first_ms, last_ms)
-        is_tonal = search_tones(minutes, first_ms, rules).penalised & (not is_exempt)
+        # The judge's search is this one, unless it went by marks or by other minutes.
+        is_alike = not (sources or first_ms % MINUTE_MS or last_ms % MINUTE_MS)
+        searched = judge.tone_searches.get((first_ms, last_ms)) if is_alike else None
+        is_tonal = (searched or search_tones(minutes, first_ms, rules)).penalised & (not is_exempt)
         own = adjusted(minutes, is_tonal, sources, rules)
         changed = own.factors != 1
         added = minutes["exposure_residual"] * (own.factors - 1)

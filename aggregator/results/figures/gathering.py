@@ -71,6 +71,7 @@ def gather(store: Store, station: Station, first: date, last: date) -> Figures:
     evidence.add_tones(figures, assessed)
     evidence.add_impulses(store, figures, assessed)
     sources.add_transport(store, figures, by_reference)
+    sources.add_marked(store, figures)
     figures.calibration = enclosing_checks(store, figures)
     figures.places = [own for *_, own in site_changes.history(store, station).stays(*span_ms)]
     if changes := changes_within(store, station, *span_ms):

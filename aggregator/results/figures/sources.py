@@ -19,6 +19,9 @@ from aggregator.results.figures.tables import Figures, days_span_ms
 from aggregator.results.indicators import airport, rail
 from aggregator.results.indicators.levels import LevelsQuery
 from aggregator.results.indicators.periods import Periods
+from aggregator.results.records import mark_row
+from aggregator.results.sources.specific import running, specific_row
+from aggregator.store import marks
 from aggregator.store.database import Store
 from noisecore.decibels import mean_level, to_energy
 from noisecore.times import to_ms
@@ -73,3 +76,11 @@ def add_transport(store: Store, figures: Figures, judge: Judge) -> None:
         days_ms = days_span_ms(station, figures.first, figures.last, airport.CALENDAR_DAY)
         by_day = LevelsQuery(By.DAY, *days_ms, scheme=airport.CALENDAR_DAY)
         figures.aircraft_counts = counts(store, station, by_day, EventQuery(sources=("aircraft",)))
+
+
+def add_marked(store: Store, figures: Figures) -> None:
+    """The marks in force, and each marked source's own level. Verdicts are left to `comply`."""
+    station, span_ms = figures.station, figures.reference_span_ms
+    figures.marks = [mark_row(station, *own) for own in marks.standing(store, station, *span_ms)]
+    found = running(store, station, span_ms, station.site.min_coverage) if figures.marks else ()
+    figures.specific = [specific_row(station, own, None) for own in found]

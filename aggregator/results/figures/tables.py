@@ -16,6 +16,7 @@ from aggregator.model.rows.events import (
     RailRow,
 )
 from aggregator.model.rows.levels import AnnoyanceRow, LevelsRow, RatingRow, UncertaintyRow
+from aggregator.model.rows.sources import MarkRow, SpecificRow
 from aggregator.model.rows.upkeep import CheckRow, ExclusionRow, LogRow, MaskRow, SiteHistoryRow
 from aggregator.model.rows.verdicts import PeriodRow, VerdictRow
 from aggregator.model.schemes import DAY_NIGHT, REFERENCE, Scheme
@@ -91,6 +92,8 @@ class Figures:
     #: The changes up to the end of the range, and the adjustments and corrections within it.
     site_history = _Table[SiteHistoryRow]()
     masks = _Table[MaskRow]()
+    marks = _Table[MarkRow]()
+    specific = _Table[SpecificRow]()
     declarations = _Table[LogRow]()
 
     @property
