@@ -150,7 +150,7 @@ LIMITS = {
 
 
 def find_limit(name: str, custom: Mapping[str, Limit] | None = None) -> Limit:
-    known = LIMITS | dict(custom or {})
+    known = LIMITS | dict(custom) if custom else LIMITS
     wanted = name.strip().lower().removesuffix("-immission")
     for limit in known.values():
         if limit.name.lower() in (wanted, f"class-{wanted}"):

@@ -38,6 +38,8 @@ class Store:
     def __init__(self, data_dir: Path, *, create: bool = False, wait_s: float = 120.0) -> None:
         self.data_dir = data_dir
         self.path = data_dir / FILE_NAME
+        #: What has been read within `keeping()`.
+        self.kept: dict[tuple[str, int, int], Any] | None = None
         if create:
             data_dir.mkdir(parents=True, exist_ok=True)
         else:
@@ -71,6 +73,16 @@ class Store:
     def reading(self) -> Iterator[None]:
         """One unchanging view, whatever others write meanwhile."""
         yield from self._transaction("BEGIN")
+
+    @contextmanager
+    def keeping(self) -> Iterator[None]:
+        """As `reading`, with summaries and passages read only once, at some 100 MB a year."""
+        before, self.kept = self.kept, {}
+        try:
+            with self.reading():
+                yield
+        finally:
+            self.kept = before
 
     def value(self, sql: str, parameters: Sequence[object] = ()) -> Any:
         """The first column of the first row, or None."""

@@ -7,8 +7,16 @@ from typing import Any
 import numpy as np
 import zstandard
 
-from aggregator.model.event import EVENT, Events, Remarks, parse_event_id
-from aggregator.store import provenance
+from aggregator.model.event import (
+    AIRCRAFT,
+    EVENT,
+    TRAIN,
+    EventFlag,
+    Events,
+    Remarks,
+    parse_event_id,
+)
+from aggregator.store import pages, provenance
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS, slots_within
 from aggregator.store.stations import Station
@@ -36,6 +44,35 @@ def chunks(
     """The events that peak in the range, about ten days at a time."""
     slots = slots_within(start_ms, end_ms)
     provenance.require_current(store, station, slots)
+    for events, remarks in _of_slots(store, station, slots):
+        yield _within(events, start_ms, end_ms), remarks
+
+
+def rated(store: Store, station: int, start_ms: int, end_ms: int) -> Events:
+    """The few that have levels of their own: trains, aircraft and high-energy impulses."""
+
+    def of_slots(slots: range) -> Events:
+        parts = [np.zeros(0, EVENT)]
+        for events, _ in _of_slots(store, station, slots):
+            is_blast = events["flags"] & EventFlag.HIGH_ENERGY != 0
+            parts.append(events[np.isin(events["source"], [TRAIN, AIRCRAFT]) | is_blast])
+        return np.concatenate(parts)
+
+    slots = slots_within(start_ms, end_ms)
+    provenance.require_current(store, station, slots)
+    if store.kept is None:
+        return _within(of_slots(slots), start_ms, end_ms)
+    found = pages.kept(store, "rated events", station, slots, of_slots)
+    data = bytearray().join(_within(own, start_ms, end_ms).tobytes() for own in found)
+    return np.frombuffer(data, EVENT)
+
+
+def _within(events: Events, start_ms: int, end_ms: int) -> Events:
+    first, stop = np.searchsorted(events["peak_ms"], [start_ms, end_ms])
+    return events[first:stop]
+
+
+def _of_slots(store: Store, station: int, slots: range) -> Iterator[tuple[Events, Remarks]]:
     cursor = store.db.execute(
         f"SELECT data, remarks FROM events WHERE {_IN_SLOTS} ORDER BY slot",
         (station, slots.start, slots.stop),
@@ -44,8 +81,7 @@ def chunks(
     while rows := cursor.fetchmany(_SLOTS_AT_ONCE):
         events = np.frombuffer(bytearray().join(decompressor.decompress(r[0]) for r in rows), EVENT)
         remarks = {int(k): v for _, text in rows if text for k, v in json.loads(text).items()}
-        first, stop = np.searchsorted(events["peak_ms"], [start_ms, end_ms])
-        yield events[first:stop], remarks
+        yield events, remarks
 
 
 def read(store: Store, station: int, start_ms: int, end_ms: int) -> tuple[Events, Remarks]:

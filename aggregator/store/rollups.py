@@ -1,10 +1,12 @@
 """The summary of each slot."""
 
+from functools import partial
+
 import numpy as np
 
 from aggregator.model import rules
 from aggregator.model.totals import TOTALS, Summaries
-from aggregator.store import provenance
+from aggregator.store import pages, provenance
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS
 
@@ -27,6 +29,19 @@ def replace(
 
 def read(store: Store, station: int, slots: range, *, unfiltered: bool = False) -> Summaries:
     provenance.require_current(store, station, slots)
+    if store.kept is None or unfiltered:
+        return _read(store, station, slots, unfiltered=unfiltered)
+    totals, histograms = [], []
+    for page in pages.kept(store, "rollups", station, slots, partial(_read, store, station)):
+        first, stop = page.totals["start_ms"].searchsorted(
+            [slots.start * SLOT_MS, slots.stop * SLOT_MS]
+        )
+        totals.append(page.totals[first:stop])
+        histograms += page.histograms[first:stop]
+    return Summaries(np.frombuffer(b"".join(own.tobytes() for own in totals), TOTALS), histograms)
+
+
+def _read(store: Store, station: int, slots: range, *, unfiltered: bool = False) -> Summaries:
     found: dict[int, tuple[bytes, bytes]] = {}
     for variant in range(1 + unfiltered):
         rows = store.db.execute(

@@ -18,13 +18,15 @@ from aggregator.outputs.report.annex import NOT_SETTINGS
 from aggregator.outputs.report.exceedances import runs
 from aggregator.outputs.report.setting_words import SETTING_WORDS
 from aggregator.outputs.web.server import serving
-from aggregator.store import presence, shelf, stations
+from aggregator.store import events, presence, rollups, shelf, stations
 from aggregator.store.database import Store
+from aggregator.store.slots import slots_within
 from noisecore.config import load
 from noisecore.errors import InputError
 from tests.aggregator.daemon.test_scheduled_reports import run_job
 from tests.support import cli
 from tests.support.data import log_records, ms, put, write_config
+from tests.support.passages import aircraft, log_with, train
 from tests.support.servers import free_port
 from tests.system.test_report import HOUR, hourly, pages, sheets
 from tests.system.test_web import ask
@@ -92,6 +94,27 @@ def test_limits_are_called_met_only_when_no_period_is_open(tmp_path):
     assert "The limits were met in every period" in text
     assert "attended throughout" in text
     assert "were met" not in pages(write(tmp_path, "longer.pdf", span[0], "2025-03-23"))[0]
+
+
+def test_what_is_kept_for_a_report_is_what_the_store_holds(tmp_path):
+    # Pages of ten days count from 1970, so one ends within this log.
+    start_ms = 2024 * 10 * 24 * HOUR - 2 * HOUR
+    put(tmp_path, log_with(start_ms, 4 * 3600, {1000: train, 7100: train, 9000: aircraft}))
+    random = np.random.default_rng(0)
+    with Store(tmp_path) as store:
+        key = stations.get(store, "s").key
+        spans_ms = np.sort(start_ms + random.integers(-HOUR, 5 * HOUR, (30, 2))).tolist()
+
+        def read(span_ms):
+            found = rollups.read(store, key, slots_within(*span_ms))
+            parts = found.totals, *found.histograms, events.rated(store, key, *span_ms)
+            return [part.tobytes() for part in parts]
+
+        plain = list(map(read, spans_ms))
+        assert any(parts[-1] for parts in plain)
+        with store.keeping():
+            assert list(map(read, spans_ms)) == plain
+        assert store.kept is None
 
 
 def test_days_are_joined_only_where_they_follow_each_other():

@@ -75,6 +75,7 @@ class Pages:
             heads=named,
             rows=cells,
             marks=[line.mark for line in lines],
+            widths=_widths(named, [own for own in cells if len(own) == len(named)]),
             left=left,
             wide=wide,
             whole=whole or is_short,
@@ -88,3 +89,11 @@ class Pages:
         with rc_context({"svg.hashsalt": "noisewatch"}):
             figure.savefig(drawing, format="svg", metadata={"Date": None})
         self.add("plot", self.say(caption, **values), svg=drawing.getvalue())
+
+
+def _widths(heads: Sequence[str], rows: Sequence[Sequence[str]]) -> list[int]:
+    """Each column's share, by its longest cell or the longest word of its head."""
+    return [
+        2 + max(*map(len, head.split()), *(len(row[place]) for row in rows), 3)
+        for place, head in enumerate(heads)
+    ]

@@ -110,8 +110,14 @@ def _verdicts(
     top_db = max(known_db.max() + 3, np.max(highs_db[np.isfinite(highs_db)], initial=0) + 1)
     # A line that reaches the plot's edge has no bound within it.
     spans_db = np.clip([lows_db, highs_db], bottom_db, top_db)
-    axes.vlines(middles, *spans_db, color=GREY, linewidth=size**2 / 25, zorder=1)
+    _uprights(axes, middles, spans_db, GREY, size**2 / 25)
     axes.set_ylim(bottom_db, top_db)
+
+
+def _uprights(axes: Axes, places: Floats, ends: Floats, colour: str, width: float) -> None:
+    """As one broken line, which is written far sooner than hundreds of them."""
+    heights = np.vstack([ends, np.full(len(places), np.nan)]).T.ravel()
+    axes.plot(places.repeat(3), heights, c=colour, lw=width, solid_capstyle="butt", zorder=1)
 
 
 def _shade(axes: Axes, spans: Iterable[tuple[float, float]], say: Language) -> None:
@@ -193,7 +199,8 @@ def airport_days(
     if limit_db is not None:
         upper.axhline(limit_db, color="black", ls="--", linewidth=1, label=say("Limit of LVA"))
     counts = [n65.get(row.date) or 0 for row in days]
-    lower.vlines(noons, 0, counts, INK, linewidth=min(8, 300 / (noons[-1] - noons[0] + 1)))
+    width = min(8, 300 / (noons[-1] - noons[0] + 1))
+    _uprights(lower, noons, np.array([np.zeros(len(days)), counts]), INK, width)
     lower.set_ylim(0, 1.1 * max(*counts, 1))
     for axes, name in ((upper, "LVAj, dB"), (lower, "N65")):
         _time_axis(axes, noons[0] - 0.5, noons[-1] + 0.5, zone, say)

@@ -137,7 +137,7 @@ def _periods(
             minutes,
             details.impulses(store, station.key, first_ms, last_ms),
             searches[key],
-            events.read(store, station.key, first_ms, last_ms if with_events else first_ms)[0],
+            events.rated(store, station.key, first_ms, last_ms if with_events else first_ms),
             (first_ms, last_ms),
             declared_minutes(minutes, declarations),
         )

@@ -129,13 +129,9 @@ def _character(
         gain = np.maximum(to_energy(rules.impulsive_db) - to_energy(own.applied_db[rows]), 0)
         parts.append((impulses["time_ms"], 1000 * to_energy(impulses["LASmax"]) * gain))
         impulse_count += len(impulses)
-    blasts = [
-        event
-        for found, _ in events.chunks(store, station.key, start_ms, end_ms)
-        for event in found[
-            found["flags"] & (EventFlag.HIGH_ENERGY | EventFlag.EXCLUDED) == EventFlag.HIGH_ENERGY
-        ]
-    ]
+    found = events.rated(store, station.key, start_ms, end_ms)
+    flags = found["flags"] & (EventFlag.HIGH_ENERGY | EventFlag.EXCLUDED)
+    blasts = list(found[flags == EventFlag.HIGH_ENERGY])
     instants_ms = np.concatenate([np.zeros(0, dtype=np.int64), *(times for times, _ in parts)])
     extra = np.concatenate([np.zeros(0), *(values for _, values in parts)])
     rated = [blast for blast in blasts if np.isfinite(blast["LCE"])]

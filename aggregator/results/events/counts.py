@@ -1,12 +1,13 @@
 """How many events, by period, and how many above a level."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from aggregator.model.choices import Source
-from aggregator.model.event import SEPARATED, EventFlag
+from aggregator.model.event import SEPARATED, EventFlag, Events, Remarks
 from aggregator.model.rows.events import CountRow
 from aggregator.results.events.listing import EventQuery, places_among
 from aggregator.results.indicators.levels import LevelsQuery, levels
@@ -34,7 +35,11 @@ def counts(store: Store, station: Station, spans: LevelsQuery, query: EventQuery
     sources = tuple(dict.fromkeys(query.sources or SEPARATED))
     table = np.zeros((len(measured), len(sources), len(names)), dtype=np.int64)
     query = replace(query, sources=sources)
-    for found, remarks in stored.chunks(store, station.key, *span_ms):
+    parts: Iterable[tuple[Events, Remarks]] = stored.chunks(store, station.key, *span_ms)
+    if query in (EventQuery(sources=(source,)) for source in SEPARATED):
+        # A plain count of trains or of aircraft needs no other event, and no remark.
+        parts = [(stored.rated(store, station.key, *span_ms), {})]
+    for found, remarks in parts:
         events = found[query.accepts(found, remarks) & (found["flags"] & EventFlag.EXCLUDED == 0)]
         period = (np.searchsorted(periods_ms, events["peak_ms"], side="right") - 1) % 3
         top_db = np.where(np.isnan(events["LASmax"]), events["LAeq_max"], events["LASmax"])

@@ -42,6 +42,11 @@ def gather(store: Store, station: Station, first: date, last: date) -> Figures:
     """Of whole local days, both included. Call it within `store.reading()`."""
     if not 0 <= (last - first).days < MOST_DAYS:
         raise InputError(f"a report covers 1 to {MOST_DAYS} days; check --from and --to")
+    with store.keeping():
+        return _gathered(store, station, first, last)
+
+
+def _gathered(store: Store, station: Station, first: date, last: date) -> Figures:
     site, span_ms = station.site, days_span_ms(station, first, last)
     # The summary is made last, and is the first sheet.
     figures = Figures(station, first, last, span_ms, {"summary": []})

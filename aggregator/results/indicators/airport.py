@@ -66,7 +66,7 @@ def airport_days(
             np.array([own[0, 1], own[0, 0] + own[0, 2]])
             for own in (periods.valid_ms, periods.length_ms)
         )
-        events = stored.read(store, station.key, *day_ms)[0]
+        events = stored.rated(store, station.key, *day_ms)
         flights = events[
             (events["source"] == AIRCRAFT) & (events["flags"] & EventFlag.EXCLUDED == 0)
         ]

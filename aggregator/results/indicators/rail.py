@@ -98,7 +98,7 @@ def rail_rows(
         period = REFERENCE_PERIODS[index % 2]
         totals = summaries_between(store, station, np.array([first_ms, last_ms])).totals
         coverage = totals["separable_ms"].sum() / (last_ms - first_ms)
-        result = of_trains(stored.read(store, station.key, first_ms, last_ms)[0], period)
+        result = of_trains(stored.rated(store, station.key, first_ms, last_ms), period)
         allowed = station.site.events.max_invalidated_share
         problems = {
             f"coverage under {min_coverage:.0%}": coverage < min_coverage or not coverage,

@@ -47,19 +47,16 @@
   let count = b.heads.len()
   let has-signs = b.marks.any(mark => mark in signs)
   let shift = int(has-signs)
-  let width(x, head) = if x == b.wide { 3fr } else if x < b.left and b.left < count {
+  let width(x, share) = if x == b.wide { 2fr } else if b.wide != none and share > 40 { 1fr } else if x < b.left and b.left < count or b.wide != none {
     auto
-  } else if count > 8 and head.len() > 6 or b.wide != none and b.left < count {
-    // Among many columns, an equal share would be too narrow for a long word.
-    auto
-  } else { 1fr }
+  } else { share * 1fr }
   let cells(row, mark) = if mark == "title" {
     table.cell(colspan: count + shift, align: left, inset: (top: 7pt), strong(row.first()))
   } else {
     (signs.at(mark, default: ""),) * shift + row.map(cell => styled(mark, cell))
   }
   table(
-    columns: (11pt,) * shift + b.heads.enumerate().map(own => width(..own)),
+    columns: (11pt,) * shift + b.widths.enumerate().map(own => width(..own)),
     align: (x, _) => horizon + if x < b.left + shift { left } else { right },
     inset: (x, _) => (left: 3pt, right: if shift <= x and x < b.left + shift { 6pt } else { 3pt }, y: 3.3pt),
     stroke: (x: none, y: rule),
