@@ -104,4 +104,6 @@ SETTING_WORDS = {
         "Time within which a repeated check may supersede one, min",
         "Tempo entro cui ripetere una verifica di calibrazione, min",
     ),
+    "events.track_distance_m": ("Distance to the track, m", "Distanza dal binario, m"),
+    "events.flight_path_distance_m": ("Distance to the flight path, m", "Distanza dalla rotta, m"),
 }
