@@ -177,6 +177,8 @@ class Service:
         ):
             self._send(flush=True)
             time.sleep(0.02)
+        for alarm in filter(None, (former.alarm for former in self._former)):
+            log.warning("%s", alarm)
 
     def _send(self, *, flush: bool) -> None:
         now_s, messages = self._clock.now_s(), self._connection.receive()

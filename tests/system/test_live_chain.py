@@ -1,14 +1,18 @@
 """Real processes, a real Mosquitto and a real PortAudio device."""
 
 import json
+from contextlib import closing
 
 import numpy as np
 import pytest
 
 from noisecore import wire
 from noisecore.flags import Flag
+from station.card import Card
+from station.spool.entry import Entry
+from station.spool.spool import Spool
 from tests.support import cli
-from tests.support.data import PASCAL_DB, noise, stored, tone, wav, write_config
+from tests.support.data import PASCAL_DB, noise, random_records, stored, tone, wav, write_config
 from tests.support.servers import Client, free_port, service, wait_for
 
 
@@ -83,3 +87,16 @@ def test_one_box_needs_no_mosquitto(tmp_path):
         cli.succeed("station", "run", "--config", config, timeout=60)
         assert aggregator.stop() == 0
     assert len(stored(tmp_path / "data")) == 12
+
+
+def test_a_renamed_station_sends_its_backlog_under_the_former_id(tmp_path, broker):
+    backlog = random_records(1_700_000_000_000, 10)
+    (tmp_path / "spool").mkdir()
+    with closing(Spool(Card(tmp_path / "spool", "former").spool_folder)) as spool:
+        spool.add([Entry.of(backlog)])
+    config = configure(tmp_path, broker.port, replay_of(tmp_path, 5))
+    with service("aggregator", config) as aggregator:
+        aggregator.wait_for_log("connected")
+        cli.succeed("station", "run", "--config", config, timeout=60)
+    assert stored(tmp_path / "data", "former") == backlog
+    assert len(stored(tmp_path / "data")) == 5
