@@ -22,7 +22,18 @@ from noisecore.times import find_zone
 from noisecore.topics import DEFAULT_PREFIX, Topics, check_station_id
 
 #: Every table of either side. A side passes over the other's, and refuses any that is not here.
-TABLES = ("station", "audio", "tagger", "mqtt", "aggregator", "influxdb", "alerts", "site", "sites")
+TABLES = (
+    "station",
+    "audio",
+    "tagger",
+    "mqtt",
+    "aggregator",
+    "influxdb",
+    "alerts",
+    "backup",
+    "site",
+    "sites",
+)
 
 
 def beside_config(path: Path, info: ValidationInfo) -> Path:

@@ -3,8 +3,9 @@ import pytest
 from aggregator.daemon.jobs.backups import Backups
 from aggregator.model.config import AggregatorConfig
 from aggregator.store.database import Store
+from noisecore.config import load
 from noisecore.times import DAY_MS
-from tests.support.data import ms, put, random_records
+from tests.support.data import ms, put, random_records, write_config
 
 NOW_MS = ms("2025-06-02T10:00")
 
@@ -12,10 +13,12 @@ NOW_MS = ms("2025-06-02T10:00")
 class Rig:
     def __init__(self, store, folder):
         self.store, self.folder, self.now_s = store, folder, 0
-        config = AggregatorConfig(
-            aggregator={"data_dir": store.data_dir}, backup={"folder": folder, "keep": 2}
+        path = write_config(
+            folder.with_name("aggregator.toml"),
+            aggregator={"data_dir": store.data_dir},
+            backup={"folder": folder, "keep": 2},
         )
-        self.backups = Backups(config, lambda: self.now_s)
+        self.backups = Backups(load(path, AggregatorConfig), lambda: self.now_s)
 
     def day(self, clock_ms=NOW_MS):
         self.backups.run(self.store, clock_ms)
