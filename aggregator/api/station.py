@@ -98,6 +98,13 @@ class Station(Stations, Curves, Decisions, Chain, Teaching, Marking, Surveys, Fe
             store, station, presence.read(store, station.key), rules, now_ms, listening_ms
         )
 
+    def microphone_fault(self, now_ms: int) -> str | None:
+        """What the last weeks suggest is wrong with its microphone, or None."""
+        from aggregator.results.microphone import finding
+
+        with self._viewing(self._chosen[0]) as view:
+            return finding(view.store, view.station, now_ms)
+
     def settings_cautions(self) -> list[str]:
         """Empty unless the stored results follow other settings than the configuration's."""
         with self._viewing(self._chosen[0], fresh=False) as view:

@@ -18,7 +18,7 @@ class Surveys(SourceQueries):
         from importlib.metadata import version
 
         from aggregator.api.figures import Figures
-        from aggregator.results.figures.gathering import enclosing_checks
+        from aggregator.results.figures.gathering import add_site_history, enclosing_checks
         from aggregator.results.figures.patterns import weather_by_month
         from aggregator.results.records import mask_rows
         from aggregator.results.trace.fingerprint import fingerprint
@@ -37,5 +37,6 @@ class Surveys(SourceQueries):
                 "calibration": enclosing_checks(store, figures),
                 "masks": list(mask_rows(store, station, *figures.span_ms)),
             }
+            add_site_history(store, figures)
             traced = fingerprint(store, station, to_ms(samples[0].start), to_ms(samples[-1].end))
         return figures, {"software": version("noisewatch"), "stations": [traced]}

@@ -10,6 +10,7 @@ from functools import partial
 from aggregator import api
 from aggregator.daemon.jobs import closing
 from aggregator.daemon.jobs.backups import Backups
+from aggregator.daemon.jobs.microphones import MicrophoneTurns
 from aggregator.daemon.jobs.reports import needed_from_ms, write_due_reports
 from aggregator.daemon.jobs.retention import apply_retention
 from aggregator.daemon.jobs.schedule import Periodic, running
@@ -58,6 +59,7 @@ class Jobs:
         self._config = config
         self._timekeeper = timekeeper
         self._connection = connection
+        self._microphones = MicrophoneTurns()
         self._delivery = Delivery(config, connection)
         self._listening_ms = self._connected_ms = now_ms
 
@@ -82,6 +84,7 @@ class Jobs:
             if keeper:
                 keeper.mend_heard(store, station, 1000 * rules.silent_after_s)
             found = api.Station.of(store, station).troubles(rules, now_ms, self._listening_ms)
+            found |= self._microphones.findings(store, station, now_ms)
             found |= screening.findings(store, station, now_ms)
             found |= keeper.of_station(station) if keeper else {}
             self._settle(store, station.id, found, now_ms)

@@ -53,7 +53,7 @@ def _as_pdf(figures: Figures, trace: Mapping[str, Any], say: Language) -> bytes:
 
 
 def _place(pages: Pages, figures: Figures) -> None:
-    say, site, limit = pages.say, figures.station.site, figures.tables["survey"][0]["limit_name"]
+    say, site, limit = pages.say, figures.places[0], figures.tables["survey"][0]["limit_name"]
     pages.heading("Place and people")
     pages.facts(
         {
@@ -148,7 +148,8 @@ def _cautions(figures: Figures) -> Iterator[str]:
     words = {word for row in samples for word in row["cautions"].split()}
     first, last = samples[0]["measured_from"], samples[-1]["measured_to"]
     cautions = {
-        "These data cannot support an official assessment.": words & {"simulated", "uncalibrated"},
+        "These data cannot support an official assessment.": words
+        & {"simulated", "uncalibrated", "misreading"},
         "The meter was overloaded, so levels may be too low.": "overload" in words,
         "A certificate of the measuring chain had run out.": "certificate_expired" in words,
         "A calibrator check was out of tolerance.": any(

@@ -33,7 +33,15 @@ from aggregator.store.stations import Station, site_calendar
 from noisecore.errors import InputError
 from noisecore.times import to_ms
 
-__all__ = ["MOST_DAYS", "Figures", "Row", "enclosing_checks", "gather", "year_before"]
+__all__ = [
+    "MOST_DAYS",
+    "Figures",
+    "Row",
+    "add_site_history",
+    "enclosing_checks",
+    "gather",
+    "year_before",
+]
 
 MOST_DAYS = 732
 
@@ -78,9 +86,7 @@ def _gathered(store: Store, station: Station, first: date, last: date) -> Figure
     sources.add_transport(store, figures, by_reference)
     sources.add_marked(store, figures)
     figures.calibration = enclosing_checks(store, figures)
-    figures.places = [own for *_, own in site_changes.history(store, station).stays(*span_ms)]
-    if changes := changes_within(store, station, *span_ms):
-        figures.site_history = changes
+    add_site_history(store, figures)
     figures.masks = list(mask_rows(store, station, *span_ms))
     figures.declarations = _declarations(store, figures)
     for model in log.read(store, station.key, ["model"])[-1:]:
@@ -88,6 +94,13 @@ def _gathered(store: Store, station: Station, first: date, last: date) -> Figure
         figures.crossed_error = MeasuredError.stored(model.details, "examples")
     add_timeline(store, figures)
     return figures
+
+
+def add_site_history(store: Store, figures: Figures) -> None:
+    station, span_ms = figures.station, figures.span_ms
+    figures.places = [own for *_, own in site_changes.history(store, station).stays(*span_ms)]
+    if changes := changes_within(store, station, *span_ms):
+        figures.site_history = changes
 
 
 def _summary(

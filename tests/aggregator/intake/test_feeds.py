@@ -7,6 +7,7 @@ from functools import partial
 
 import pytest
 
+import noisewatch
 from aggregator.intake.feeds.adsb import Sightings
 from aggregator.intake.feeds.gtfs import read_gtfs
 from aggregator.intake.feeds.passage_list import read_passages
@@ -17,6 +18,7 @@ from aggregator.model.site import Site
 from aggregator.store import feeds, stations
 from aggregator.store.database import Store
 from noisecore.errors import InputError
+from noisecore.times import to_datetime
 from tests.support import cli
 from tests.support.data import ROME, ms, put, write_config
 from tests.support.passages import aircraft, events_of, log_with, lorry, train
@@ -54,6 +56,19 @@ def test_adsb_names_the_aircraft_and_lends_no_wings_to_a_lorry(tmp_path):
     assert "c.json, line 2" in cli.refusal(
         "feed", "adsb", tmp_path, "--station", "s", "--data", tmp_path
     )
+
+
+def test_a_flight_is_matched_to_the_position_of_its_time(tmp_path):
+    put(tmp_path, log_with(START, 3600, {600: aircraft, 3000: aircraft}), site=SITE)
+    flights = [each for s in (598, 2998) for each in flight(START // 1000 + s, 700)]
+    (tmp_path / "a.json").write_text("\n".join(map(json.dumps, flights)))
+    with noisewatch.open(tmp_path) as network:
+        station = network.station("s")
+        station.feed_adsb(tmp_path / "a.json")
+        moved = station.change_site(to_datetime(START + 1_800_000), "uphill", elevation_m=300)
+        assert [row.slant_m for row in station.events()] == [700, 500]
+        station.undo_site_change(moved.id)
+        assert [row.slant_m for row in station.events()] == [700, 700]
 
 
 def test_the_aggregator_polls_a_live_receiver(tmp_path):
