@@ -54,7 +54,9 @@ def test_a_survey_from_midnight_to_midnight_is_one_week_in_any_range(tmp_path, d
 
 
 @pytest.mark.parametrize("time", ["2025-06-02T05:00", "2025-06-03T07:00"])
-@pytest.mark.parametrize(("read_db", "verdict"), [(93.9, "complies"), (91, "too close to call")])
+@pytest.mark.parametrize(
+    ("read_db", "verdict"), [(93.9, "complies"), (93, "too close to call"), (91, "not enough data")]
+)
 def test_the_error_of_a_lone_check_widens_the_uncertainty(tmp_path, time, read_db, verdict):
     put(tmp_path, log_records(DAY, [63.5] * 24, HOUR), site=Site(infrastructure=True))
     check = "--at", time, "--measured", read_db
