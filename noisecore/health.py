@@ -1,6 +1,13 @@
 """A station's report on itself. Only the latest counts, so it is retained and gets no receipt."""
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+)
 
 from noisecore.errors import FormatError
 
@@ -48,6 +55,15 @@ class Health(BaseModel):
     adjusted: bool | None = None
     #: How long it keeps confirmed records. A station that tells this answers requests.
     keep_days: float | None = None
+
+    @field_validator("lineage", mode="wrap")
+    @classmethod
+    def _if_readable(cls, value: object, validate: ValidatorFunctionWrapHandler) -> object:
+        """One that cannot be read must not take the alarms with it."""
+        try:
+            return validate(value)
+        except ValidationError:
+            return None
 
 
 def unpack_health(payload: bytes) -> Health:
