@@ -34,6 +34,7 @@ MOVED = {
     "events": "deriving.events",
     "events.counts": "results.events.counts",
     "events.event": "model.event",
+    "events.fusion:NO_LABEL": "model.event",
     "events.learning": "deriving.learning",
     "events.listing": "results.events.listing",
     "events.listing:find_event": "store.events",

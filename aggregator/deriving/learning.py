@@ -20,6 +20,8 @@ from noisecore.times import DAY_MS
 
 #: Of a class that only feeds teach.
 MIN_EXAMPLES = 10
+#: The days that examples must span. Programs written against the first release may import it.
+MIN_DAYS = 1
 _FOLDS = 4
 # With fewer labels, a cross-validation cannot show that they follow no rule.
 _ENOUGH_TO_REFUSE = 30

@@ -1,6 +1,9 @@
 """How an event's level and spectrum move from one second to the next."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from aggregator.model.event import Events
 from aggregator.model.spans import Spans
@@ -46,9 +49,9 @@ def set_band_texture(events: Events, spans: Spans, bands_db: Floats, weighted: F
     events["treble_lead"] = (bass_s - treble_s) / spread_s
 
 
-def _bend(spans: Spans, values: Floats) -> Floats:
+def _bend(spans: Spans, values: NDArray[np.floating[Any]]) -> Floats:
     """NaN at the ends of each event."""
-    bend = np.full_like(values, np.nan)
+    bend: NDArray[Any] = np.full_like(values, np.nan)
     bend[1:-1] = values[1:-1] - (values[:-2] + values[2:]) / 2
     stops = np.cumsum(spans.lengths)
     bend[stops - 1] = bend[stops - spans.lengths] = np.nan

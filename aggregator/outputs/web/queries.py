@@ -33,6 +33,8 @@ _MOST_DAYS = {By.MINUTE: 8, By.QUARTER_HOUR: 100, By.HOUR: MAX_DAYS_IN_DETAIL}
 
 router = APIRouter(prefix="/api")
 Share = Annotated[float | None, Query(ge=0, le=1)]
+#: The sources that every site has. Programs written against the first release may import it.
+Kind = Literal["train", "aircraft", "road", "other", "unknown"]
 
 
 @router.get("/stations", responses=schema_of(StatusRow))

@@ -52,12 +52,12 @@ class EventQuery:
     def span_ms(self) -> tuple[int, int]:
         return self.start_ms or 0, LATEST_MS if self.end_ms is None else self.end_ms
 
-    def accepts(self, events: Events, remarks: Remarks) -> Bools:
+    def accepts(self, events: Events, remarks: Remarks | None = None) -> Bools:
         confidence = np.round(events["confidence"].astype(np.float64), 2)
         keep = (confidence >= self.min_confidence) & (confidence <= self.max_confidence)
         keep &= events["duration_s"] >= self.min_duration_s
         if self.sources:
-            keep &= places_among(self.sources, events, remarks) >= 0
+            keep &= places_among(self.sources, events, remarks or {}) >= 0
         if self.min_level_db is not None:
             keep &= np.fmax(events["LAFmax"], events["LAeq_max"]) >= self.min_level_db - 0.005
         if self.labelled is not None:
