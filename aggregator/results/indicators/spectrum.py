@@ -61,6 +61,10 @@ def has_octaves(store: Store, station: Station, start_ms: int, end_ms: int) -> b
     return any(f"_{OCTAVE_PREFIX}" in name for name in names)
 
 
+#: Its name in the first release.
+begins_with_octaves = has_octaves
+
+
 def logged_octaves(
     store: Store, station: Station, start_ms: int, end_ms: int, octaves_hz: Sequence[float]
 ) -> Spectrum:
