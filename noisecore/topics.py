@@ -20,6 +20,8 @@ class Channel(StrEnum):
     STATUS = "status"
     ALERTS = "alerts"
     PERIODS = "periods"
+    COMMANDS = "commands"
+    ANSWERS = "answers"
 
 
 def check_station_id(station_id: str) -> str:

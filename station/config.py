@@ -18,6 +18,17 @@ class StationTable(Table):
     wait_for_clock: bool | Literal["auto"] = "auto"
     spool_cap_mb: float = Field(1024, ge=0.1)
     keep_confirmed_days: float = Field(7, ge=0, le=365)
+    #: The certificate of the authority whose commands it obeys. Without it, it obeys none.
+    authority_file: ConfigPath | None = None
+    #: Whether it installs releases, and the public key, as PEM, that must have signed them.
+    allow_upgrades: bool = False
+    release_key_file: ConfigPath | None = None
+
+    @model_validator(mode="after")
+    def _can_verify_releases(self) -> Self:
+        if self.allow_upgrades and not (self.release_key_file and self.authority_file):
+            raise InputError("allow_upgrades needs release_key_file and authority_file too")
+        return self
 
 
 class AudioTable(Table):
