@@ -207,7 +207,7 @@ class ImportJob:
         for path in exports:
             file = NativeFile(path)
             with self._tell.progress(str(path)) as progress:
-                staging.add(str(path), file.records(progress))
+                staging.add(str(path), file.true_records(progress))
             if self._zone_is_guessed and file.is_foreign_to(self._zone):
                 raise InputError(
                     f"{path}: its times are not those of {self._zone}; say where the site is with"

@@ -52,6 +52,13 @@ class NativeFile:
         """The columns that were added to the export and hold something other than levels."""
         return ", ".join(map(repr, sorted(self._left_out)))
 
+    def true_records(self, progress: Callable[[float], None]) -> Iterator[Records]:
+        """As `records`, less those that no meter can have made."""
+        for records in self.records(progress):
+            is_untrue = impossible_rows(records) | (records.start_ms > self._latest_ms)
+            self.untrue += int(is_untrue.sum())
+            yield records[~is_untrue]
+
     def records(self, progress: Callable[[float], None]) -> Iterator[Records]:
         end_ms = 0
         try:
@@ -60,9 +67,7 @@ class NativeFile:
                 before_ms = np.append(end_ms, records.end_ms[:-1])
                 self._refuse(records.start_ms < before_ms, "it starts before the last one ends")
                 self.rows, end_ms = self.rows + len(records), int(records.end_ms[-1])
-                is_untrue = impossible_rows(records) | (records.start_ms > self._latest_ms)
-                self.untrue += int(is_untrue.sum())
-                yield records[~is_untrue]
+                yield records
         except pl.exceptions.PolarsError as error:
             cause = str(error).partition("\n")[0]
             raise InputError(f"{self._path} cannot be read ({cause}); export it again") from error
