@@ -15,6 +15,8 @@ DAY_MS = 86_400_000
 
 #: Records are accepted from 1970 to 2100.
 LATEST_MS = 4_102_444_800_000
+#: A record that ends further ahead than this is from the future.
+FUTURE_MS = 10 * MINUTE_MS
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 
-from aggregator.model.clock import FUTURE_MS, Opinion, Witnesses
+from aggregator.model.clock import Opinion, Witnesses
 from aggregator.store import blocks, progress, quarantine, stations
 from aggregator.store.database import Store
 from aggregator.store.log import LogEntry, append
@@ -19,7 +19,7 @@ from aggregator.store.overlay import compare
 from aggregator.store.stations import Station
 from noisecore.health import Health
 from noisecore.records import HIGHEST_DB, Records, impossible_rows
-from noisecore.times import DAY_MS, HOUR_MS, to_ms
+from noisecore.times import DAY_MS, FUTURE_MS, HOUR_MS, to_ms
 
 log = logging.getLogger(__name__)
 

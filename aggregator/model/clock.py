@@ -10,12 +10,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import median_low
 
-from noisecore.times import DAY_MS, HOUR_MS, MINUTE_MS
+from noisecore.times import DAY_MS, FUTURE_MS, HOUR_MS, MINUTE_MS
 
 #: Clocks this close agree. It leaves room for a message that waited in a queue.
 AGREE_MS = 2 * MINUTE_MS
-#: A record that ends further ahead than this is from the future.
-FUTURE_MS = 10 * MINUTE_MS
 #: The start of 2025, before any release: a clock that reads less has not been set.
 EARLIEST_NOW_MS = 1_735_689_600_000
 

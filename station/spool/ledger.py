@@ -8,6 +8,7 @@ import numpy as np
 from noisecore.flags import Flag
 from noisecore.notes import Gap
 from noisecore.records import Records
+from noisecore.times import FUTURE_MS
 
 _RUNS_KEPT = 50
 
@@ -36,7 +37,16 @@ class Ledger:
             else:
                 if before := [last for _, last in self.runs if last <= start_ms]:
                     gaps += [Gap(start_ms=max(before), end_ms=start_ms, reason=reason)]
+                    self._forget_future(max(before), start_ms)
                 self.runs = [*self.runs[-_RUNS_KEPT:], [start_ms, end_ms]]
         return records.with_flag(Flag.CLOCK_UNSYNCED, taken), [
             gap for gap in gaps if gap.start_ms < gap.end_ms
         ]
+
+    def _forget_future(self, left_ms: int, start_ms: int) -> None:
+        """The clock has come back from a leap ahead, which it took at `left_ms`.
+
+        The aggregator sets aside what was stamped meanwhile, so that time is free when it comes.
+        """
+        place = max(index for index, (_, last) in enumerate(self.runs) if last == left_ms) + 1
+        self.runs[place:] = [run for run in self.runs[place:] if run[0] <= start_ms + FUTURE_MS]

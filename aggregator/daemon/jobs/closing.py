@@ -6,13 +6,12 @@ from collections.abc import Iterator
 from aggregator import api
 from aggregator.formulas.uncertainty import Verdict
 from aggregator.model.calendar import Calendar
-from aggregator.model.clock import FUTURE_MS
 from aggregator.model.rows.verdicts import PeriodRow
 from aggregator.model.schemes import REFERENCE
 from aggregator.store import blocks, progress, provenance
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
-from noisecore.times import DAY_MS, HOUR_MS, to_datetime, to_ms
+from noisecore.times import DAY_MS, FUTURE_MS, HOUR_MS, to_datetime, to_ms
 
 #: A period that is not complete waits this long for a station's backlog.
 WAIT_MS = 6 * HOUR_MS

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from aggregator.model.clock import FUTURE_MS
 from aggregator.results.trace.derived import differing_slots, waiting_slots
 from aggregator.results.trace.fingerprint import local_days
 from aggregator.results.trace.raw import damaged_slots
@@ -14,7 +13,7 @@ from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS, slots_within
 from aggregator.store.stations import Station
 from noisecore.errors import FormatError
-from noisecore.times import to_datetime, to_text
+from noisecore.times import FUTURE_MS, to_datetime, to_text
 
 
 @dataclass

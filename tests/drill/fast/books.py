@@ -14,7 +14,7 @@ class Books:
     def __init__(self):
         #: By serial: the station's id, and whether the second has a true time and level.
         self.measured = []
-        self.spooled = set()
+        self.spooled, self.audited = set(), set()
         #: The stamp of each that left the station as placed in time.
         self.placed_ms = {}
         #: Seconds that two cards claimed, of which one has to be set aside.
@@ -34,20 +34,21 @@ class Books:
                     stamps_ms = placed.start_ms.tolist()
                     self.placed_ms.update(zip(serials(placed), stamps_ms, strict=True))
 
-    def audit(self, store_path):
+    def audit(self, store_path, due):
         """The problems. The blocks are read themselves, since the store would hide a double."""
         placed, aside = (held(store_path, table) for table in ("blocks", "unplaced"))
+        self.audited |= due
         counts = Counter(serial for _, serial, _ in placed + aside)
         counted = {serial: start_ms for _, serial, start_ms in placed}
         found = {
-            "lost": self.spooled - counts.keys(),
+            "lost": due - counts.keys(),
             "stored twice": {serial for serial, count in counts.items() if count > 1},
             "under another station": {
                 serial for name, serial, _ in placed + aside if self.measured[serial][0] != name
             },
             "good, but not counted at their time": {
                 serial
-                for serial in self.spooled & self.placed_ms.keys() - self.contested
+                for serial in due & self.placed_ms.keys() - self.contested
                 if self.measured[serial][1] and counted.get(serial) != self.placed_ms[serial]
             },
             "untrue, but counted": {serial for serial in counted if not self.measured[serial][1]},

@@ -137,7 +137,8 @@ def far_step(signs, world, host):
 
 def clone(world, host):
     host.stop(cleanly=True)
-    twin = StationHost(world, shutil.copytree(host.folder, world.folder / "twin"), host.id)
+    shutil.copytree(host.folder, world.folder / "twin", ignore=shutil.ignore_patterns("*.sock"))
+    twin = StationHost(world, world.folder / "twin", host.id)
     first = len(world.books.measured)
     world.stations.append(twin)
     host.start()

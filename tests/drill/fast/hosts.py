@@ -155,10 +155,12 @@ class AggregatorHost(Host):
     def _serve(self, config):
         self._go.acquire()
         try:
-            aggregator_service.run(config, SimpleNamespace(is_set=self._pause, wait=lambda _: False))
+            aggregator_service.run(
+                config, SimpleNamespace(is_set=self._pause, wait=lambda _: False)
+            )
         except Killed:
             pass
-        except Exception as error:
+        except Exception as error:  # noqa: BLE001 - `step` raises it
             self._failure = error
         self.jobs, self.is_running = [], False
         self._done.release()

@@ -31,17 +31,19 @@ def play_round(seed):
         for _ in range(4):
             world.tick()
         passing = FAULTS_A_ROUND - len(GRAVE)
-        _play_passing(world, passing - 20, outcome)
+        # A station gives up the confirmed records of a former id, so no restore could get them.
+        _play_passing(world, passing - 50, outcome, but="new id")
+        outcome.problems += _drain(world)
         for name in world.chance.sample(list(GRAVE), len(GRAVE)):
             _play_grave(world, name, outcome)
-        _play_passing(world, 20, outcome)
+        _play_passing(world, 50, outcome, but="restore")
         outcome.problems += _drain(world)
-        outcome.spooled_s = len(world.books.spooled)
+        outcome.spooled_s = len(world.books.audited)
     outcome.problems = [f"seed {seed}: {problem}" for problem in outcome.problems]
     return outcome
 
 
-def _play_passing(world, count, outcome):
+def _play_passing(world, count, outcome, but):
     """Each machine has one at a time, and the next may begin as the last ends."""
     chance, active = world.chance, {}
     places = [("station", host) for host in world.stations]
@@ -52,8 +54,14 @@ def _play_passing(world, count, outcome):
                 active[place][1] -= 1
                 if not active[place][1]:
                     next(active.pop(place)[0], None)
-            if count and place not in active and chance.random() < (0.1 if role == "broker" else 0.7):
-                kind = chance.choice([kind for kind in PASSING if kind[0] == role])
+            if (
+                count
+                and place not in active
+                and chance.random() < (0.1 if role == "broker" else 0.7)
+            ):
+                kind = chance.choice(
+                    [kind for kind in PASSING if kind[0] == role and kind[1] != but]
+                )
                 next(fault := PASSING[kind](world, place))
                 active[place] = [fault, chance.randint(1, _LONGEST_FAULT)]
                 outcome.faults[": ".join(kind)] += 1
@@ -93,7 +101,6 @@ def _drain(world):
     for _ in range(_DRAINING // 5):
         for _ in range(5):
             world.tick()
-        world.books.spooled = set(due)
-        if not (problems := world.books.audit(world.store_path)):
+        if not (problems := world.books.audit(world.store_path, due)):
             break
     return problems + [job.problem for job in world.aggregator.jobs if job.problem]
