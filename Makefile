@@ -20,6 +20,7 @@ rules: $(VENV)/installed-dev
 	$(BIN)/python -m tests.support.rules_sample
 
 drill: $(VENV)/installed-dev
+	$(BIN)/python -m tests.drill.fast --faults 10000
 	$(BIN)/python -m tests.drill --faults 110
 
 bench: $(VENV)/installed-dev

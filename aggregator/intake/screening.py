@@ -17,6 +17,7 @@ from aggregator.store.database import Store
 from aggregator.store.log import LogEntry, append
 from aggregator.store.overlay import compare
 from aggregator.store.stations import Station
+from noisecore.flags import Flag
 from noisecore.health import Health
 from noisecore.records import HIGHEST_DB, Records, impossible_rows
 from noisecore.times import DAY_MS, FUTURE_MS, HOUR_MS, to_ms
@@ -31,6 +32,7 @@ _WORDS = {
     " aside; check the station's sensitivity",
 }
 _SUBJECTS = {WAITING: "future records", IMPOSSIBLE: "impossible levels"}
+_ABSENT_MS = HOUR_MS
 _REVIEW_EVERY_MS, _BATCHES_A_REVIEW = 2000, 200
 
 
@@ -98,16 +100,17 @@ class FutureScreen:
         self._witnesses.note_heard(station_id)
 
     def passed(self, station: Station, records: Records, now_ms: int) -> Records:
-        if not len(records):
+        # The others claim no place in time.
+        if not (is_placed := ~records.has(Flag.CLOCK_UNSYNCED)).any():
             return records
-        end_ms = int(records.end_ms[-1])
+        end_ms = int(records.end_ms[is_placed][-1])
         self._witnesses.note_records(station.id, end_ms)
         if end_ms <= now_ms + FUTURE_MS and not self._is_ahead_of_itself(station, end_ms):
             return records
         opinion = self._witnesses.opinion()
         if opinion.origin_ms is None:
             return records
-        is_ahead = records.end_ms > opinion.origin_ms + opinion.running_ms + FUTURE_MS
+        is_ahead = is_placed & (records.end_ms > opinion.origin_ms + opinion.running_ms + FUTURE_MS)
         if is_ahead.any():
             _set_aside(self._store, station, records[is_ahead], WAITING, now_ms)
             self._remember(station, int(records.start_ms[is_ahead][0]), end_ms, opinion.running_ms)
@@ -160,14 +163,17 @@ class FutureScreen:
             is_true = span_ms[1] <= origin_ms + self._witnesses.started_ms + FUTURE_MS
         else:
             return None
+        if not is_true:
+            return False if self._witnesses.has_stated(station.id) else None
         stored = blocks.read(self._store, station.key, *span_ms, skip_damaged=True)
-        return is_true and not compare(stored, records).conflicts.any()
+        return not compare(stored, records).conflicts.any()
 
     def _is_caught_up(self, station: Station, opinion: Opinion, origin_ms: int) -> bool:
         """Its backlog may hold the true records of the same time, which must come first."""
         started_ms = self._witnesses.started_ms
         if self._witnesses.lead_ms(station.id, origin_ms) is None:
-            return bool(opinion.witnesses) and opinion.running_ms - started_ms > DAY_MS
+            # It is gone, or has another id.
+            return bool(opinion.witnesses) and opinion.running_ms - started_ms > _ABSENT_MS
         since_ms = origin_ms + started_ms, origin_ms + opinion.running_ms + 1
         has_sent = blocks.holds(self._store, station.key, *since_ms)
         return has_sent or opinion.running_ms - started_ms > DAY_MS

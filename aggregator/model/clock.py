@@ -99,9 +99,8 @@ class Witnesses:
         running_ms = self.clocks.running_ms()
         is_known = (
             last is not None
-            and last.is_stated
             and running_ms - last.taken_ms < _STATEMENT_LASTS_MS
-            and end_ms - running_ms <= last.origin_ms + FUTURE_MS
+            and end_ms - running_ms <= last.origin_ms + (FUTURE_MS if last.is_stated else 0)
         )
         if lead_ms >= -AGREE_MS and not is_known:
             self._note(station_id, end_ms, is_stated=False)
@@ -119,17 +118,23 @@ class Witnesses:
             return None
         return 0 if _agree(reading.origin_ms, origin_ms) else reading.origin_ms - origin_ms
 
+    def has_stated(self, station_id: str) -> bool:
+        """A backlog can look live to a clock that is behind, and a statement cannot."""
+        return station_id in self._readings and self._readings[station_id].is_stated
+
     def opinion(self) -> Opinion:
         with self._lock:
             running_ms, wall_ms = self.clocks.running_ms(), self.clocks.wall_ms()
             own_ms = wall_ms - running_ms
-            origins_ms = [
-                reading.origin_ms
+            readings = [
+                reading
                 for reading in self._readings.values()
                 if running_ms - reading.taken_ms < _READING_LASTS_MS
             ]
+            origins_ms = [reading.origin_ms for reading in readings]
+            stated_ms = [reading.origin_ms for reading in readings if reading.is_stated]
             agreeing = _support(own_ms, origins_ms)
-            if 2 * agreeing > len(origins_ms) and is_set(wall_ms):
+            if 2 * _support(own_ms, stated_ms) > len(origins_ms) and is_set(wall_ms):
                 self._confirmed_ms = own_ms
             best_ms = self._best_origin_ms(own_ms if is_set(wall_ms) else None, origins_ms)
             self.last_origin_ms = best_ms

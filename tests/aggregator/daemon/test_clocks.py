@@ -118,6 +118,16 @@ def test_records_count_once_an_aggregator_that_was_behind_is_put_right(site, beh
     assert site.alerts() == set()
 
 
+def test_a_backlog_does_not_vouch_for_a_clock_that_stopped_when_it_began(site):
+    site.boot(-3 * HOUR_MS)
+    site.send("s", site.true_ms - 10_000)
+    site.send("s", site.now_ms() - 10_000)
+    site.live()
+    site.error_ms = 0
+    site.live(s=0)
+    assert site.seconds() == 30
+
+
 def test_two_stations_overrule_an_aggregator_that_stays_behind(site):
     site.boot(-DAY_MS)
     site.live(s=0, t=0)

@@ -11,7 +11,8 @@ from tests.drill.fast.world import World
 
 FAULTS_A_ROUND = 200
 # In ticks. A station tries again within a minute, and reports its health every two.
-_LONGEST_FAULT, _PATIENCE, _DRAINING = 5, 40, 120
+# What was set aside for an id that is then given up waits an hour.
+_LONGEST_FAULT, _PATIENCE, _DRAINING = 5, 40, 800
 
 
 @dataclass
