@@ -116,7 +116,10 @@ class Witnesses:
         """How far its clock was last ahead of that one: 0 if they agree, None if unknown."""
         if not (reading := self._readings.get(station_id)):
             return None
-        return 0 if _agree(reading.origin_ms, origin_ms) else reading.origin_ms - origin_ms
+        if _agree(reading.origin_ms, origin_ms):
+            return 0
+        lead_ms = reading.origin_ms - origin_ms
+        return lead_ms if reading.is_stated or lead_ms > 0 else None
 
     def has_stated(self, station_id: str) -> bool:
         """A backlog can look live to a clock that is behind, and a statement cannot."""

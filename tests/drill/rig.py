@@ -1,6 +1,7 @@
 """A live station, Mosquitto and an aggregator, and the things that can be done to them."""
 
 import resource
+import shutil
 import signal
 import subprocess
 import threading
@@ -8,8 +9,10 @@ import time
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from aggregator.store.backup import back_up
+from aggregator.store.database import FILE_NAME
 from tests.support.data import noise, write_config
-from tests.support.servers import AudioServer, Mosquitto, free_port, service
+from tests.support.servers import AudioServer, Mosquitto, free_port, service, wait_for
 
 FAULTS = (
     "kill station",
@@ -23,6 +26,10 @@ FAULTS = (
     "freeze audio server",
     "clock forward",
     "clock back",
+    "station far ahead",
+    "aggregator far ahead",
+    "aggregator far behind",
+    "restore",
 )
 
 
@@ -65,7 +72,10 @@ class Rig(ExitStack):
         env = self.audio.env | {"NOISEWATCH_DEBUG": "1", "STEPPED_CLOCK": str(folder / "clock")}
         self.station = pipe_output(service("station", config, env))
         self.station.command[1:3] = [str(Path(__file__).with_name("stepped_clock.py"))]
-        self.aggregator = pipe_output(service("aggregator", config))
+        self._set_clock("aggregator-clock", 0)
+        env = {"STEPPED_CLOCK": str(folder / "aggregator-clock")}
+        self.aggregator = pipe_output(service("aggregator", config, env))
+        self.aggregator.command[1:3] = self.station.command[1:2]
 
     def __enter__(self):
         for process in (self.audio, self.player, self.broker, self.aggregator, self.station):
@@ -89,6 +99,23 @@ class Rig(ExitStack):
         if name.startswith("clock"):
             self._step_clock(random.uniform(1, 20) * (1 if name == "clock forward" else -1))
             return []
+        if name == "station far ahead":
+            self._step_clock(leap_s := random.uniform(3600, 3e8))
+            time.sleep(3)
+            return [lambda: self._step_clock(-leap_s)]
+        if name.startswith("aggregator far"):
+            leap_s = 10 ** random.uniform(3.5, 8.5)
+            self._set_clock("aggregator-clock", leap_s if name.endswith("ahead") else -leap_s)
+            time.sleep(3)
+            return [lambda: self._set_clock("aggregator-clock", 0)]
+        if name == "restore":
+            wait_for((self.folder / "data" / FILE_NAME).exists)
+            back_up(self.folder / "data", self.folder / "backup")
+            time.sleep(4)
+            self.aggregator.kill()
+            shutil.rmtree(self.folder / "data")
+            (self.folder / "backup").rename(self.folder / "data")
+            return [self.aggregator.start]
         if name.endswith("disk full"):
             # Every write to a file then fails, as it does without space.
             pid = getattr(self, name.split()[0]).popen.pid
@@ -119,5 +146,8 @@ class Rig(ExitStack):
 
     def _step_clock(self, step_s):
         self.clock_offset_s += step_s
-        (self.folder / "clock.new").write_text(f"{self.clock_offset_s:+.3f}\n")
-        (self.folder / "clock.new").replace(self.folder / "clock")
+        self._set_clock("clock", self.clock_offset_s)
+
+    def _set_clock(self, name, offset_s):
+        (self.folder / "clock.new").write_text(f"{offset_s:+.3f}\n")
+        (self.folder / "clock.new").replace(self.folder / name)

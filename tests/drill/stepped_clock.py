@@ -11,4 +11,5 @@ from noisewatch.cli.main import main
 
 true_time = time.time
 time.time = lambda: true_time() + float(Path(os.environ["STEPPED_CLOCK"]).read_text())
+time.time_ns = lambda: round(time.time() * 1e9)
 main()
