@@ -31,6 +31,7 @@ TABLES = (
     "influxdb",
     "alerts",
     "backup",
+    "fleet",
     "site",
     "sites",
 )
@@ -46,6 +47,7 @@ ConfigPath = Annotated[Path, AfterValidator(beside_config)]
 StationId = Annotated[str, AfterValidator(check_station_id)]
 ZoneName = Annotated[str, AfterValidator(lambda name: find_zone(name).key)]
 Port = Annotated[int, Field(ge=1, le=65535)]
+HOST_PATTERN = r"^([\w-]{1,63}(\.[\w-]{1,63})*\.?|[\da-fA-F:.]+:[\w.%]*)$"
 
 
 class Table(BaseModel):
@@ -64,9 +66,7 @@ class Table(BaseModel):
 
 
 class MqttTable(Table):
-    host: str = Field(
-        "127.0.0.1", pattern=r"^([\w-]{1,63}(\.[\w-]{1,63})*\.?|[\da-fA-F:.]+:[\w.%]*)$"
-    )
+    host: str = Field("127.0.0.1", pattern=HOST_PATTERN)
     port: Port = 1883
     topic_prefix: str = Field(DEFAULT_PREFIX, pattern=r"^[\w.-]+(/[\w.-]+)*$")
     #: Default, when there is a password: the station's id, or `aggregator`.

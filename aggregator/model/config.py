@@ -11,7 +11,7 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 
 from aggregator.model.site import Site
-from noisecore.config import ConfigPath, MqttTable, Port, StationId, Table
+from noisecore.config import HOST_PATTERN, ConfigPath, MqttTable, Port, StationId, Table
 from noisecore.errors import InputError
 
 DEFAULT_DATA_DIR = Path("noisewatch-data")
@@ -24,6 +24,10 @@ class AggregatorTable(Table):
     http_host: str = "127.0.0.1"
     #: Default: the variable NOISEWATCH_HTTP_TOKEN.
     http_token_file: ConfigPath | None = None
+    #: With these the page is served over HTTPS. They are read again when they change.
+    http_cert_file: ConfigPath | None = None
+    #: Default: the key is in the certificate's file.
+    http_key_file: ConfigPath | None = None
     embedded_broker: bool = False
     #: Stations' records older than this are deleted. Default: keep everything.
     keep_days: Annotated[int, Field(ge=31)] | None = None
@@ -76,6 +80,16 @@ class InfluxTable(Table):
     spectra: Literal["minute", "second"] = "minute"
 
 
+class FleetTable(Table):
+    """What `noisewatch setup` made, and how stations reach it from outside."""
+
+    authority_dir: ConfigPath
+    #: A name or an address.
+    host: str = Field(pattern=HOST_PATTERN)
+    mqtt_port: Port = 8883
+    http_port: Port = 8443
+
+
 class AggregatorConfig(Table):
     aggregator: AggregatorTable = Field(default_factory=AggregatorTable)
     mqtt: MqttTable = Field(default_factory=MqttTable)
@@ -84,6 +98,7 @@ class AggregatorConfig(Table):
     site: Site | None = None
     sites: dict[StationId, Site] = Field(default_factory=dict)
     backup: BackupTable | None = None
+    fleet: FleetTable | None = None
 
     @field_validator("site", mode="before")
     @classmethod

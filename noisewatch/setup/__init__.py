@@ -1,0 +1,1 @@
+"""Setting a server or a station up."""
