@@ -88,6 +88,8 @@ class FleetTable(Table):
     host: str = Field(pattern=HOST_PATTERN)
     mqtt_port: Port = 8883
     http_port: Port = 8443
+    #: The broker is not one that `setup` configured, so who may use it is for its owner to say.
+    own_broker: bool = False
 
 
 class AggregatorConfig(Table):
