@@ -14,4 +14,14 @@ MIGRATIONS = (
             "ALTER TABLE rollups ADD COLUMN rules INTEGER NOT NULL DEFAULT 1",
         ]
     ),
+    # 3: accounts.
+    Migration(
+        [
+            """CREATE TABLE accounts (
+                name TEXT PRIMARY KEY,
+                role TEXT NOT NULL CHECK (role IN ('viewer', 'operator', 'administrator')),
+                password_hash TEXT NOT NULL
+            ) WITHOUT ROWID"""
+        ]
+    ),
 )

@@ -202,3 +202,10 @@ CREATE TABLE outbox (
     destination TEXT NOT NULL,
     notice TEXT NOT NULL
 );
+
+-- Who may log in. The hash is argon2's, with its salt and parameters.
+CREATE TABLE accounts (
+    name TEXT PRIMARY KEY,
+    role TEXT NOT NULL CHECK (role IN ('viewer', 'operator', 'administrator')),
+    password_hash TEXT NOT NULL
+) WITHOUT ROWID;
