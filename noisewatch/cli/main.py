@@ -19,7 +19,7 @@ from noisewatch.cli.signals import unwind_on_signals
 #: Optional libraries, and the extra that brings each.
 _EXTRAS = {"onnxruntime": "tagger"} | dict.fromkeys(
     (
-        *("apprise", "fastapi", "openpyxl", "holidays", "influxdb_client"),
+        *("apprise", "argon2", "fastapi", "openpyxl", "holidays", "influxdb_client"),
         *(
             "matplotlib",
             "polars",

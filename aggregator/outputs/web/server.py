@@ -16,9 +16,12 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 
+from aggregator.api.accounts import Accounts
 from aggregator.model.config import AggregatorTable
 from aggregator.outputs.web import decisions, monitoring, queries, reports, teaching
 from aggregator.outputs.web.guard import Guard
+from aggregator.outputs.web.logins import Logins
+from aggregator.outputs.web.tls import Certificate, context_for
 from noisecore.errors import InputError, NoisewatchError
 from noisecore.network import is_loopback
 from noisecore.secret import read_secret
@@ -36,7 +39,7 @@ def make_app(data_dir: Path, token: str | None, problems: Callable[[], list[str]
     for module in (queries, decisions, teaching, reports, monitoring):
         app.include_router(module.router)
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
-    app.add_middleware(Guard, token=token)
+    app.add_middleware(Guard, token=token, logins=Logins(Accounts(data_dir)))
     for kind in (NoisewatchError, RequestValidationError, sqlite3.OperationalError, UnicodeError):
         app.add_exception_handler(kind, _explain)
     return app
@@ -60,6 +63,11 @@ def serving(
             f"serving on {host} needs a token of at least {SHORTEST_TOKEN} characters, in"
             f" aggregator.http_token_file or {TOKEN_VARIABLE}"
         )
+    tls = None
+    if settings.http_cert_file:
+        tls = context_for(Certificate(settings.http_cert_file, settings.http_key_file))
+    elif settings.http_key_file:
+        raise InputError("aggregator.http_key_file needs aggregator.http_cert_file too")
     try:
         listener = socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -72,10 +80,12 @@ def serving(
     options = uvicorn.Config(
         app, log_config=None, ws="none", limit_concurrency=100, timeout_graceful_shutdown=2
     )
+    options.load()
+    options.ssl = tls
     server = uvicorn.Server(options)
     thread = threading.Thread(target=server.run, args=([listener],), name="http", daemon=True)
     thread.start()
-    log.info("serving on http://%s:%d", host, port)
+    log.info("serving on %s://%s:%d", "https" if tls else "http", host, port)
     try:
         yield
     finally:
