@@ -128,7 +128,9 @@ class FutureScreen:
             return
         for key in sorted(self._waiting):
             station = stations.find_by_key(self._store, key)
-            if station and self._witnesses.lead_ms(station.id, origin_ms):
+            lead_ms = self._witnesses.lead_ms(station.id, origin_ms) if station else 0
+            # The station itself must agree with the clock, or in its absence the others.
+            if lead_ms or (lead_ms is None and not (opinion.witnesses or opinion.is_overruled)):
                 continue
             waiting = quarantine.earliest(self._store, key, WAITING, _BATCHES_A_REVIEW)
             if not station or not waiting:
@@ -171,12 +173,10 @@ class FutureScreen:
     def _is_caught_up(self, station: Station, opinion: Opinion, origin_ms: int) -> bool:
         """Its backlog may hold the true records of the same time, which must come first."""
         started_ms = self._witnesses.started_ms
-        if self._witnesses.lead_ms(station.id, origin_ms) is None:
-            # It is gone, or has another id.
-            return bool(opinion.witnesses) and opinion.running_ms - started_ms > _ABSENT_MS
         since_ms = origin_ms + started_ms, origin_ms + opinion.running_ms + 1
         has_sent = blocks.holds(self._store, station.key, *since_ms)
-        return has_sent or opinion.running_ms - started_ms > DAY_MS
+        # By then it is gone, or has another id.
+        return has_sent or opinion.running_ms - started_ms > _ABSENT_MS
 
     def _remember(self, station: Station, start_ms: int, end_ms: int, running_ms: int) -> None:
         self._waiting.add(station.key)

@@ -19,7 +19,7 @@ def test_no_spooled_second_is_lost_through_one_fault_of_each_kind():
 def test_each_second_is_stored_once_and_each_alert_raised_through_600_faults():
     # The clocks and the limit on file sizes are the whole process's.
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        outcomes = list(pool.map(play_round, (2, 4, 17)))
+        outcomes = list(pool.map(play_round, (2, 17, 33)))
     assert [problem for outcome in outcomes for problem in outcome.problems] == []
     kinds = {kind for outcome in outcomes for kind in outcome.faults}
     assert len(kinds) == len(PASSING) + len(GRAVE)
