@@ -33,7 +33,8 @@ install_program() {
     # From a copy, so that root leaves no build files in the source folder.
     build=$(mktemp -d)
     trap 'rm -rf "$build"' EXIT
-    (cd "$source" && cp -R pyproject.toml README.md LICENSE noisecore station aggregator noisewatch "$build")
+    (cd "$source" && cp -R pyproject.toml setup.py MANIFEST.in README.md LICENSE config.example.toml \
+        deploy systemd noisecore station aggregator noisewatch "$build")
     "$venv/bin/pip" install --quiet "$build${extras:+[$extras]}"
     mkdir -p "$root/usr/local/bin"
     ln -sf /opt/noisewatch/bin/noisewatch "$root/usr/local/bin/noisewatch"

@@ -88,6 +88,10 @@ class FleetTable(Table):
     host: str = Field(pattern=HOST_PATTERN)
     mqtt_port: Port = 8883
     http_port: Port = 8443
+    #: Holds the server's certificate, which the aggregator then renews.
+    tls_dir: ConfigPath | None = None
+    #: Of the Mosquitto that is to read a renewed certificate.
+    broker_pid_file: ConfigPath | None = None
     #: The broker is not one that `setup` configured, so who may use it is for its owner to say.
     own_broker: bool = False
 

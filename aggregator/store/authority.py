@@ -17,7 +17,6 @@ from noisecore.files import PUBLIC, write_whole
 
 #: Every station pins it, so it must outlive them.
 AUTHORITY_DAYS = 30 * 365
-#: Some browsers refuse a longer one.
 SERVER_DAYS = 397
 # A station has no clock until it is online, and starts from the day its card was made.
 _VALID_FROM = datetime(2020, 1, 1, tzinfo=UTC)
@@ -90,9 +89,14 @@ class Authority:
             )
         return key
 
-    def issue_server(self, names: Sequence[str], now: datetime | None = None) -> Issued:
-        """For these host names and addresses, with a new key."""
-        key = ec.generate_private_key(ec.SECP256R1())
+    def issue_server(
+        self,
+        names: Sequence[str],
+        now: datetime | None = None,
+        key: ec.EllipticCurvePrivateKey | None = None,
+    ) -> Issued:
+        """For these host names and addresses. Default: with a new key."""
+        key = key or ec.generate_private_key(ec.SECP256R1())
         alternatives = x509.SubjectAlternativeName(map(_host, dict.fromkeys(names)))
         draft = self._leaf("noisewatch server", key.public_key(), _after(now, SERVER_DAYS))
         made = (

@@ -34,6 +34,13 @@ TASKS = {
     ),
     "Run a network": (
         _entry(
+            "setup",
+            "setup",
+            "Make this machine the server.",
+            "--host noise.example.org",
+            "--host 192.168.1.20 --dir server --no-services --yes",
+        ),
+        _entry(
             "station",
             "station",
             "Run, check and calibrate a measuring station.",

@@ -25,6 +25,7 @@ _EXTRAS = {"onnxruntime": "tagger"} | dict.fromkeys(
             "polars",
             "prometheus_client",
             "pypdf",
+            "tomlkit",
             "typst",
             "urllib3",
             "uvicorn",

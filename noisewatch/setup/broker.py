@@ -32,6 +32,7 @@ def write_broker(
     user: str | None = None,
     password_port: int | None = None,
     password_file: Path | None = None,
+    keep_edits: bool = False,
 ) -> dict[str, str | int]:
     """Write `folder`/mosquitto.conf, and return the aggregator's `[mqtt]` table.
 
@@ -53,6 +54,7 @@ def write_broker(
     lines = [
         "# Written by `noisewatch setup`. No station is named here, so it never needs an edit.",
         f"user {user or pwd.getpwuid(os.geteuid()).pw_name}",
+        f"pid_file {state / 'mosquitto.pid'}",
         "allow_anonymous false",
         "max_packet_size 300000",
         "max_queued_messages 10000",
@@ -71,7 +73,8 @@ def write_broker(
         if not passwords.exists():
             write_whole(passwords, "")
         lines += ["", f"listener {password_port}", *tls, f"password_file {passwords}"]
-    write_whole(folder / "mosquitto.conf", "\n".join(lines) + "\n", PUBLIC)
+    if not (keep_edits and (folder / "mosquitto.conf").exists()):
+        write_whole(folder / "mosquitto.conf", "\n".join(lines) + "\n", PUBLIC)
     for path in (state, *state.iterdir()) if user else ():
         shutil.chown(path, user)
     return {"host": "127.0.0.1", "port": port} | _aggregator_identity(authority)

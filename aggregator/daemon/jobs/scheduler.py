@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from aggregator import api
-from aggregator.daemon.jobs import closing
+from aggregator.daemon.jobs import certificates, closing
 from aggregator.daemon.jobs.backups import Backups
 from aggregator.daemon.jobs.microphones import MicrophoneTurns
 from aggregator.daemon.jobs.reports import needed_from_ms, write_due_reports
@@ -27,7 +27,7 @@ from aggregator.store.database import FILE_NAME, Store
 from aggregator.store.stations import Station
 from noisecore.mqtt import Connection
 from noisecore.rows import flat
-from noisecore.times import DAY_MS
+from noisecore.times import DAY_MS, to_datetime
 from noisecore.topics import Channel
 
 logger = logging.getLogger(__name__)
@@ -109,6 +109,10 @@ class Jobs:
 
     def back_up(self, store: Store, now_ms: int) -> None:
         self._backups.run(store, now_ms)
+
+    def tend_certificates(self, store: Store, now_ms: int) -> None:
+        found = certificates.tend(self._config, to_datetime(now_ms))
+        self._settle(store, ledger.AGGREGATOR, found, now_ms)
 
     def deliver(self, store: Store, _now_ms: int) -> None:
         self._delivery.send_waiting(store)
@@ -209,6 +213,7 @@ def timetable(
         jobs.close_periods: 60,
         jobs.back_up: 60,
         jobs.report: 3600,
+        jobs.tend_certificates: 3600,
         jobs.retain: 6 * 3600,
         jobs.learn: 86400,
     }

@@ -50,5 +50,5 @@ def context_for(certificate: Certificate) -> ssl.SSLContext:
         connection.context = certificate.current()
 
     context = certificate.current()
-    context.sni_callback = choose  # type: ignore[assignment]
+    context.sni_callback = choose
     return context
