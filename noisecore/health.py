@@ -55,6 +55,8 @@ class Health(BaseModel):
     adjusted: bool | None = None
     #: How long it keeps confirmed records. A station that tells this answers requests.
     keep_days: float | None = None
+    #: The mixer's settings to which the full scale belongs.
+    calibrated_mixer: str | None = None
 
     @field_validator("lineage", mode="wrap")
     @classmethod

@@ -193,6 +193,8 @@ def _broker(config: StationConfig) -> Iterator[Finding]:
             yield Finding("Aggregator", "ok", "it sent a receipt")
         else:
             remedy = f"start the aggregator, and check that the broker's ACL admits {name}"
+            if config.mqtt.cert_file:
+                remedy += "; a station that was revoked or replaced must join with a new code"
             yield Finding("Aggregator", "warning", "no receipt; records would wait", remedy)
 
 

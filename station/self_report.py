@@ -21,6 +21,7 @@ from station.spool.spooler import Spooler
 log = logging.getLogger(__name__)
 
 _EVERY_S = 120.0
+_LONGEST_MIXER = 600
 _LOOK_EVERY_S = 2.0
 _RECEIPT_DUE_S = 45.0
 
@@ -44,7 +45,7 @@ class SelfReport:
         self._version = version("noisewatch")
         self._started_s = time.monotonic()
         self._look_s = self._due_s = 0.0
-        self._published: tuple[int, set[str], float | None] | None = None
+        self._published: tuple[int, set[str], tuple[float | None, str | None]] | None = None
         self._alarms: dict[str, str] = {}
 
     def publish_if_due(self, connection: Connection, topic: str) -> None:
@@ -56,7 +57,8 @@ class SelfReport:
         for subject in alarms.keys() ^ self._alarms.keys():
             log.warning("%s: %s", subject, alarms.get(subject, "in order again"))
         self._alarms = alarms
-        situation = connection.sessions, set(alarms), self.sensitivity.known_db
+        calibration = self.sensitivity.known_db, self.sensitivity.calibrated_mixer
+        situation = connection.sessions, set(alarms), calibration
         is_due = connection.ready and (now_s >= self._due_s or situation != self._published)
         if is_due and connection.publish(
             topic, self.health().model_dump_json().encode(), retain=True
@@ -82,6 +84,7 @@ class SelfReport:
         return {subject: text[:500] for subject, text in alarms.items() if isinstance(text, str)}
 
     def health(self) -> Health:
+        mixer = self.sensitivity.calibrated_mixer
         return Health(
             time=to_text(int(time.time()) * 1000),
             version=self._version,
@@ -99,4 +102,5 @@ class SelfReport:
             full_scale_db=self.sensitivity.known_db,
             adjusted=self.sensitivity.is_adjusted,
             keep_days=self.keep_days,
+            calibrated_mixer=mixer if len(mixer or "") <= _LONGEST_MIXER else None,
         )

@@ -30,6 +30,7 @@ from station.former_backlog import FormerBacklog
 from station.live_topic import live_message
 from station.recorder import Recorder
 from station.self_report import SelfReport
+from station.spool import confirmed
 from station.spool.entry import Kind
 from station.spool.spool import Spool
 from station.spool.spooler import Spooler
@@ -145,6 +146,9 @@ class Service:
         is_sent = all(former.is_sent or former.is_refused for former in self._former)
         return self._source.ended and self._spool.is_empty() and is_sent
 
+    def confirmed_level(self, since_ms: int) -> confirmed.ConfirmedLevel | None:
+        return confirmed.newest(self._spool, since_ms)
+
     def step(self) -> None:
         """Takes up to a tenth of a second."""
         self._answer_requests()
@@ -255,6 +259,9 @@ class Service:
 
     def _answer_requests(self) -> None:
         for line, request in self._listener.requests():
+            if isinstance(since_ms := request.get("confirmed_since_ms"), int):
+                line.send(confirmed=self.confirmed_level(since_ms))
+                continue
             if "calibrate" not in request:
                 line.send(
                     health=self._report.health().model_dump(),

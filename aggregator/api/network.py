@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from aggregator.api.access import Access, Reporter, UnknownStationError, When
+from aggregator.api.decisions import signature
 from aggregator.api.station import Station, Stations
 from aggregator.api.table import Table
 from aggregator.model.config import AggregatorConfig
@@ -111,6 +112,27 @@ class Network:
         from aggregator.api.verifying import verify_report
 
         return verify_report(self._access, Path(path), station)
+
+    def invite(self, station_id: str, *, valid_min: float = 60, author: str | None = None) -> str:
+        """The code with which a station joins, once. It ends any earlier code for that id."""
+        from aggregator.api.admitting import invite
+
+        signed = signature(author, "")
+        return invite(self._access.store, self.settings, station_id, valid_min, signed)
+
+    def revoke(self, station_id: str, *, reason: str = "", author: str | None = None) -> bool:
+        """Take nothing more from a station. Returns whether the broker has shut it out too."""
+        from aggregator.api.admitting import revoke
+
+        return revoke(self._access.store, self.settings, station_id, signature(author, reason))
+
+    def lift_revocation(
+        self, station_id: str, *, reason: str = "", author: str | None = None
+    ) -> None:
+        """Let a station in by password again. A revoked key stays out."""
+        from aggregator.api.admitting import lift_revocation
+
+        lift_revocation(self._access.store, self.settings, station_id, signature(author, reason))
 
     def backup(self, to: str | Path) -> "Backup":
         """Copy the store and the reports to a new folder, and check the copy."""

@@ -33,7 +33,11 @@ def companions(
         if port := config.aggregator.http_port:
             from aggregator.outputs.web.server import serving
 
-            stack.enter_context(serving(config.aggregator, port, all_problems))
+            stack.enter_context(serving(config.aggregator, port, all_problems, config))
+        if config.fleet and not config.fleet.own_broker:
+            from aggregator.daemon.admissions import keeping_broker_told
+
+            stack.enter_context(keeping_broker_told(config, connection))
         if config.influxdb:
             stack.enter_context(_mirroring(config))
         if find_spec("apprise"):

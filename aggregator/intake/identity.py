@@ -6,7 +6,7 @@ Each finding is an `identity` entry in the log, from which the alerts are raised
 import logging
 from datetime import datetime
 
-from aggregator.store import blocks, holes, log, presence, progress, stations
+from aggregator.store import admissions, blocks, holes, log, presence, progress, stations
 from aggregator.store.adjustments import KIND, last_adjusted
 from aggregator.store.database import Store
 from aggregator.store.log import LogEntry
@@ -81,11 +81,16 @@ def see_health(store: Store, station: Station, health: Health, now_ms: int) -> N
     at_ms = _time_ms(health) or now_ms
     if not health.alarms.get("disk", "MB free").endswith("MB free"):
         progress.put(store, f"disk trouble/{station.id}", at_ms + 2 * MINUTE_MS)
-    is_same_card = True
+    is_same_card, joined_ms = True, admissions.card_expected_since_ms(store, station.id)
     if before and before.lineage and health.lineage:
         is_same_card = _follows(before.lineage, health.lineage)
-        if not is_same_card:
+        if not is_same_card and joined_ms and not _is_known(store, station, health.lineage):
+            _remember_card(store, station, before.lineage)
+        elif not is_same_card:
             _tell_other_card(store, station, before.lineage, health.lineage, at_ms, now_ms)
+    # The broker may still hand over the last report of the card before.
+    if joined_ms and health != before and (not is_same_card or at_ms >= joined_ms - 1000):
+        admissions.expect_card(store, station.id, None)
     check = last_adjusted(store, station)
     # Another adjustment on the same card has a note of its own, which may still be on its way.
     if not check or health.adjusted is None or (health.adjusted and is_same_card):
@@ -114,13 +119,20 @@ def _follows(before: Lineage, now: Lineage) -> bool:
     return runs_since >= len(now.runs) or before.runs[-1:] == [now.runs[-1 - runs_since]]
 
 
+def _remember_card(store: Store, station: Station, lineage: Lineage) -> None:
+    key = f"cards/{station.id}"
+    progress.put(store, key, [*progress.get(store, key, []), lineage.card][-_CARDS_REMEMBERED:])
+
+
+def _is_known(store: Store, station: Station, lineage: Lineage) -> bool:
+    return lineage.card in progress.get(store, f"cards/{station.id}", [])
+
+
 def _tell_other_card(
     store: Store, station: Station, before: Lineage, now: Lineage, at_ms: int, now_ms: int
 ) -> None:
-    key = f"cards/{station.id}"
-    known = [*progress.get(store, key, []), before.card][-_CARDS_REMEMBERED:]
-    progress.put(store, key, known)
-    if now.card in known:
+    _remember_card(store, station, before)
+    if _is_known(store, station, now):
         reason = f"a copy of its card, or an older image of it, is sending under this id; {_OWN_ID}"
         _tell(store, station, "second card", (at_ms, at_ms), reason, now_ms)
     else:

@@ -14,7 +14,16 @@ from aggregator.intake.weather.messages import read_message
 from aggregator.model.clock import Witnesses
 from aggregator.model.config import AggregatorConfig
 from aggregator.model.site import WeatherFeed
-from aggregator.store import blocks, checks, presence, quarantine, retirement, stations, weather
+from aggregator.store import (
+    admissions,
+    blocks,
+    checks,
+    presence,
+    quarantine,
+    retirement,
+    stations,
+    weather,
+)
 from aggregator.store.database import Store
 from aggregator.store.log import LogEntry, append
 from aggregator.store.overlay import compare
@@ -151,7 +160,8 @@ class Ingest:
         station_id, channel = address
         if channel in (Channel.PERIODS, Channel.ALERTS):
             return None
-        if not self._config.aggregator.owns(station_id):
+        is_own = self._config.aggregator.owns(station_id)
+        if not is_own or admissions.of(self._store, station_id).is_revoked:
             return None
         if moved_to := retirement.moved_to(self._store, station_id):
             if not _brings_data(message, channel):

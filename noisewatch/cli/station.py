@@ -2,6 +2,7 @@
 
 import os
 import pwd
+from collections.abc import Container
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,6 +11,7 @@ import typer
 from noisecore.errors import InputError
 from noisecore.user import user_name
 from noisewatch.cli.daemon import start_daemon
+from noisewatch.cli.joining import join
 from noisewatch.cli.options import ConfigOption, finite
 from noisewatch.cli.output import Format, FormatOption, print_rows, say
 
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from station.config import StationConfig
 
 app = typer.Typer(no_args_is_help=True, help="The measuring station.")
+app.command()(join)
 
 #: Where deploy/install.sh puts it, and the unit reads it.
 INSTALLED_CONFIG = Path("/etc/noisewatch/station.toml")
@@ -113,15 +116,25 @@ def check(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Test the config, device, clock, broker and disk, and the meter against class 1."""
+    if config is None and os.access(INSTALLED_CONFIG, os.R_OK):
+        config = INSTALLED_CONFIG
+        say(f"Checking the station of {config}.")
+    if print_check(_load(config) if config else None, meter, output):
+        raise typer.Exit(1)
+
+
+def print_check(
+    settings: "StationConfig | None",
+    meter: bool = True,
+    output: Format = Format.TABLE,
+    awaited: Container[str] = (),
+) -> list[str]:
+    """Returns the checks that failed. Those that are `awaited` are shown only as warnings."""
     from station.conformance.bench import Bench
     from station.conformance.suite import run_all, tightest
     from station.diagnosis import Finding, diagnose, without_config
     from station.meter.native import path_in_use
 
-    if config is None and os.access(INSTALLED_CONFIG, os.R_OK):
-        config = INSTALLED_CONFIG
-        say(f"Checking the station of {config}.")
-    settings = _load(config) if config else None
     why = f"{INSTALLED_CONFIG} is missing, or needs sudo"
     rows = [vars(finding) for finding in (diagnose(settings) if settings else without_config(why))]
     rows.append(vars(Finding("Meter", "ok", path_in_use())))
@@ -138,14 +151,18 @@ def check(
             )
     else:
         rows.append(vars(Finding("Class 1", "skipped", "--no-meter")))
+    failed = [row["check"] for row in rows if row["status"] == "FAILED"]
+    rows = [
+        row | {"status": "warning"} if row["check"] in failed and row["check"] in awaited else row
+        for row in rows
+    ]
     numbers = ("value", "lowest", "highest", "margin") if meter else ()
     columns = ("check", "status", *numbers, "detail")
     print_rows(rows, (*columns, "remedy"), output, table_columns=columns, is_searched=True)
     for row in rows:
         if row["remedy"]:
             say(f"{row['check']}: {row['remedy']}.")
-    if any(row["status"] == "FAILED" for row in rows):
-        raise typer.Exit(1)
+    return failed
 
 
 def _load(config: Path) -> "StationConfig":

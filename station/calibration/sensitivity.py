@@ -62,6 +62,11 @@ class Sensitivity:
         else:
             self._replaced = saved
 
+    @staticmethod
+    def forget(data_dir: Path) -> None:
+        """For another microphone."""
+        (data_dir / FILE_NAME).unlink(missing_ok=True)
+
     def adopt_config(self) -> str | None:
         """Make an edit of the full scale last, so that undoing it revives no old adjustment.
 
@@ -86,6 +91,10 @@ class Sensitivity:
     @property
     def is_adjusted(self) -> bool:
         return self._saved.adjusted_db is not None
+
+    @property
+    def calibrated_mixer(self) -> str | None:
+        return self._saved.mixer
 
     @property
     def last_reference_db(self) -> float | None:

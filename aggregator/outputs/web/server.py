@@ -17,11 +17,13 @@ from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 from aggregator.api.accounts import Accounts
-from aggregator.model.config import AggregatorTable
+from aggregator.model.config import AggregatorConfig, AggregatorTable
 from aggregator.outputs.web import decisions, monitoring, queries, reports, teaching
 from aggregator.outputs.web.guard import Guard
+from aggregator.outputs.web.joining import JoinRoute
 from aggregator.outputs.web.logins import Logins
 from aggregator.outputs.web.tls import Certificate, context_for
+from aggregator.store.authority import Authority
 from noisecore.errors import InputError, NoisewatchError
 from noisecore.network import is_loopback
 from noisecore.secret import read_secret
@@ -55,8 +57,12 @@ def _explain(_request: Request, error: Exception) -> JSONResponse:
 
 @contextmanager
 def serving(
-    settings: AggregatorTable, port: int, problems: Callable[[], list[str]]
+    settings: AggregatorTable,
+    port: int,
+    problems: Callable[[], list[str]],
+    network: AggregatorConfig | None = None,
 ) -> Iterator[None]:
+    """Stations can join if `network` has a fleet."""
     host, token = settings.http_host, read_secret(settings.http_token_file, TOKEN_VARIABLE)
     if (token or not is_loopback(host)) and len(token or "") < SHORTEST_TOKEN:
         raise InputError(
@@ -77,6 +83,9 @@ def serving(
             f"cannot serve on {host}:{port} ({error.strerror}); choose another port"
         ) from error
     app = make_app(settings.data_dir, token, problems)
+    if network and network.fleet:
+        authority = Authority(network.fleet.authority_dir)
+        app.add_middleware(JoinRoute, config=network, authority=authority)
     options = uvicorn.Config(
         app, log_config=None, ws="none", limit_concurrency=100, timeout_graceful_shutdown=2
     )

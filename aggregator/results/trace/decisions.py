@@ -18,6 +18,7 @@ _NO_DECISIONS = {
     "undo",
     "retirement",
     "identity",
+    "admission",
     "sample",
 }
 _FIRST_KINDS = {"mask", "label", "calibration", "model"}

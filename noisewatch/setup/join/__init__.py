@@ -1,0 +1,1 @@
+"""`station join`: from a code to a station that measures."""
