@@ -8,7 +8,7 @@ import socket
 import ssl
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -181,6 +181,9 @@ def _tls_context(settings: MqttTable) -> ssl.SSLContext:
         raise InputError("mqtt.key_file needs mqtt.cert_file too")
     try:
         context = ssl.create_default_context(cafile=settings.ca_file)
+        # As in Python 3.13. Not for others' authorities, many of which would stop working.
+        if settings.ca_file and all(map(_is_own_authority, context.get_ca_certs() or [{}])):
+            context.verify_flags |= ssl.VERIFY_X509_STRICT
         if settings.cert_file:
             # The empty password keeps OpenSSL from asking for one at a terminal that nobody reads.
             context.load_cert_chain(settings.cert_file, settings.key_file, password="")
@@ -190,6 +193,10 @@ def _tls_context(settings: MqttTable) -> ssl.SSLContext:
             " readable PEM files, and the key unencrypted"
         ) from error
     return context
+
+
+def _is_own_authority(certificate: Mapping[str, Any]) -> bool:
+    return "noisewatch authority" in str(certificate.get("subject"))
 
 
 def _machine_token(name: str) -> str:

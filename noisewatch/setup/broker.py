@@ -75,9 +75,10 @@ def write_broker(
         lines += ["", f"listener {password_port}", *tls, f"password_file {passwords}"]
     if not (keep_edits and (folder / "mosquitto.conf").exists()):
         write_whole(folder / "mosquitto.conf", "\n".join(lines) + "\n", PUBLIC)
-    for path in (state, *state.iterdir()) if user else ():
-        shutil.chown(path, user)
-    return {"host": "127.0.0.1", "port": port} | _aggregator_identity(authority)
+    if user:
+        for path in (state, *state.iterdir()):
+            shutil.chown(path, user)
+    return {"host": "127.0.0.1", "port": port, **_aggregator_identity(authority)}
 
 
 def find_plugin() -> Path:
