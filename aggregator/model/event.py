@@ -68,6 +68,8 @@ EVENT = np.dtype(
         ("source", "u1"),
         ("flags", "u1"),
         *((name, "<f2") for name in TEXTURE),
+        # As the spectrum, from 63 Hz to 8 kHz, for a log of whole octaves.
+        ("octaves", "<i2", (8,)),
     ]
 )
 Events = NDArray[np.void]

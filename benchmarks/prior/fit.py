@@ -11,12 +11,12 @@ import numpy as np
 from scipy import optimize
 
 from aggregator.deriving.events.evidence import shape
-from aggregator.deriving.events.features import OF_BANDS, OF_LEVEL, features
-from aggregator.model.event import CLASSES, ROAD
+from aggregator.deriving.events.features import NAMES, OF_BANDS, OF_LEVEL, features
+from aggregator.model.event import AIRCRAFT, CLASSES, ROAD, TRAIN
 from benchmarks.prior import scenes
 from benchmarks.prior.recordings import Recordings
 
-HOURS = 320
+HOURS = 480
 CREDIT = [
     "Made by benchmarks/prior/fit.py from these, widened, and modelled sounds. None of ESC-50.",
     "Flyovers: Boeing Test & Evaluation, by way of toddschultz/EnvNoiseDetector (MIT).",
@@ -30,19 +30,23 @@ CREDIT = [
 ]
 # Above 5 kHz, recorders and meters differ more than sources do. Flux would tell modelled
 # sounds from real ones, whatever their source.
+_ALL = (*OF_LEVEL, *(name for name in OF_BANDS if name not in ("share_8000_db", "log_flux")))
 _INPUTS = {
     "level": OF_LEVEL,
-    "bands": (*OF_LEVEL, *(name for name in OF_BANDS if name not in ("share_8000_db", "log_flux"))),
+    "octaves": tuple(name for name in _ALL if name not in ("prominence_db", "log_tonality")),
+    "bands": _ALL,
 }
-_UNITS, _MEMBERS, _DECAY = 12, 4, 1e-4
+_UNITS, _MEMBERS, _DECAY = 12, 4, 3e-4
 # In standard deviations. No feature may decide by a margin finer than another site's meter keeps.
 _JITTER = 0.17
 # The logs are few beside the scenes, and the only events that are real throughout.
 _LOG_WEIGHT = 3.0
-# A monitor stands where its source gives about half of the loud events.
-_PASSAGE_WEIGHT = 1.7
-# The thousands of cars of the busy scenes are much alike.
-_TRAFFIC_WEIGHT = 0.3
+# Each against all else. A monitor stands where its source gives about half of the loud events.
+_ODDS = {TRAIN: 0.6, AIRCRAFT: 0.7}
+# The thousands of single cars of the busy scenes are much alike. Their strings are not.
+_CARS_KEPT, _STRING_S = 0.3, 10
+# This share is taken to be logged with a wrong sensitivity, or behind a screen.
+_UNCALIBRATED, _OFF_DB = 0.4, 22
 
 
 def _member(inputs, truth, weights, random):
@@ -91,17 +95,21 @@ def _network(names, values, truth, weights):
     return shape.Network(names, centre, spread, hidden, output, np.array(means), np.array(scalings))
 
 
-def fit(examples):
-    values = features(examples.events)
+def fit(examples, details=shape.DETAILS):
+    values, random = features(examples.events), np.random.default_rng(1)
+    is_off = random.random(len(values)) < _UNCALIBRATED
+    values[is_off, NAMES.index("LAeq_max")] += random.uniform(-_OFF_DB, _OFF_DB, is_off.sum())
     is_scene = np.isin(examples.origin, scenes.ORIGINS)
-    weights = np.where(is_scene, 1, _LOG_WEIGHT)
-    weights = weights * np.where(examples.truth < ROAD, _PASSAGE_WEIGHT, 1)
-    weights[examples.origin == "traffic"] = _TRAFFIC_WEIGHT
-    rows = {"level": slice(None), "bands": shape.has_bands(values)}
-    return {
-        name: _network(names, values[rows[name]], examples.truth[rows[name]], weights[rows[name]])
-        for name, names in _INPUTS.items()
-    }
+    is_car = (examples.origin == "traffic") & (examples.events["span_s"] < _STRING_S)
+    is_kept = ~is_car | (random.random(len(values)) < _CARS_KEPT)
+    fitted = {}
+    for name in details:
+        rows = is_kept & ((shape.detail(values) > 0) | (name == "level"))
+        truth, weights = examples.truth[rows], np.where(is_scene[rows], 1, _LOG_WEIGHT)
+        for kind, odds in _ODDS.items():
+            weights[truth == kind] = odds * weights[truth >= ROAD].sum() / np.sum(truth == kind)
+        fitted[name] = _network(_INPUTS[name], values[rows], truth, weights)
+    return fitted
 
 
 def write(fitted):

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from benchmarks.prior import widening
+from benchmarks.prior.recordings import Train
 from benchmarks.prior.widening import (
     AIR_DB_M,
     OCTAVES,
@@ -29,13 +31,32 @@ def _simulated(random, source, kind, distance_m, speed_m_s, length_m):
 
 
 def aircraft(random):
+    if random.random() < 0.5:
+        bands_db = _simulated(random, "aircraft", "jet", 250, random.uniform(60, 90), 0)
+        level_db = widening.laeq_db(bands_db)
+        first, last = np.flatnonzero(level_db > level_db.max() - 20)[[0, -1]]
+        return widening.flyover(random, bands_db[first : last + 1])
     kind = "jet" if random.random() < 0.8 else "propeller"
     return _simulated(
         random, "aircraft", kind, between(random, 120, 1300), random.uniform(55, 100), 0
     )
 
 
+def _bogies(random):
+    """As a meter beside the rail would hear them, each at its own strength."""
+    speed_m_s, coach_m = between(random, 20, 40), random.uniform(14, 27)
+    along_m = np.arange(0, 8 * coach_m, speed_m_s / 10)
+    laf_db = random.uniform(0, 3) * np.cos(2 * np.pi * along_m / coach_m)
+    laf_db += wavering_db(random, len(along_m), random.uniform(0.5, 3), 6)
+    spectrum_db = to_level(acoustics.spectrum(random.choice(["passenger", "freight"])))
+    # Wheels ring from 1.6 kHz up, and rails below that.
+    spectrum_db += random.uniform(0, 7) * hump_db(between(random, 600, 2500), 0.4)
+    return Train(laf_db, spectrum_db + colour_db(random, 1.2, 31), speed_m_s)
+
+
 def train(random):
+    if random.random() < 0.6:
+        return widening.train(random, _bogies(random))
     kind, length_m = ("freight", 600) if random.random() < 0.3 else ("passenger", 170)
     length_m *= between(random, 0.45, 2.2)
     return _simulated(
@@ -85,6 +106,18 @@ def vehicles(random):
             random, bands_db[first:][: random.integers(4, 8)], between(random, 8, 50)
         )
     return bands_db
+
+
+def glimpse(random):
+    """A vehicle that crosses the end of a street, or pulls away round a corner."""
+    kind = random.choice(["car", "lorry"])
+    bands_db = vehicle(random, between(random, 8, 40), between(random, 4, 14), kind)
+    bands_db = bands_db[max(len(bands_db) // 2 - random.integers(1, 5), 0) :][
+        : random.integers(3, 8)
+    ]
+    bands_db += np.outer(random.normal(0, random.uniform(0, 1), len(bands_db)), OCTAVES)
+    bands_db += random.normal(0, random.uniform(0, 2), (len(bands_db), 1))
+    return with_skirts(random, bands_db + colour_db(random, 2), between(random, 12, 50))
 
 
 def course_db(random):
@@ -145,4 +178,36 @@ def buffeting(random):
     return switched(random, with_level(scattered(random, bands_db), level_db))
 
 
-OTHERS = (alarm, calls, calls, machine, machine, buffeting)
+def _swelling(random, spectrum_db):
+    """A broad sound that keeps its colour while it comes and goes."""
+    level_db = course_db(random)
+    tilt_db = wavering_db(random, len(level_db), random.uniform(0, 0.6), 4)
+    bands_db = spectrum_db + colour_db(random, 2) + np.outer(tilt_db, OCTAVES)
+    bands_db = with_level(scattered(random, bands_db), level_db)
+    return with_skirts(random, bands_db, between(random, 0.8, 8))
+
+
+def shower(random):
+    """Rain, a sprinkler or a gust in leaves, whose hiss reaches higher than any wheel's."""
+    hiss_db = random.uniform(0, 8) * hump_db(between(random, 2500, 8000), 1.3)
+    return _swelling(random, random.uniform(-1, 2.5) * OCTAVES + hiss_db)
+
+
+def howl(random):
+    """A gust round a building or through bare trees: one broad hump, higher as it blows harder."""
+    level_db = course_db(random)
+    level_db = level_db + wavering_db(random, len(level_db), random.uniform(0.5, 3), 3)
+    centre_hz = between(random, 250, 1200) * 2 ** (level_db[:, None] * random.uniform(0, 0.06))
+    bands_db = random.uniform(10, 28) * hump_db(centre_hz, random.uniform(0.5, 1.2))
+    bands_db += colour_db(random, 2) - random.uniform(0, 4) * OCTAVES
+    return switched(random, with_level(scattered(random, bands_db), level_db))
+
+
+def far_traffic(random):
+    """A queue moving off some streets away: the air has taken its treble."""
+    spectrum_db = to_level(acoustics.spectrum("lorry" if random.random() < 0.5 else "car"))
+    spectrum_db += random.uniform(2, 10) * hump_db(50, 1.2)
+    return _swelling(random, spectrum_db - between(random, 200, 800) * AIR_DB_M)
+
+
+OTHERS = (alarm, calls, calls, machine, machine, buffeting, shower, shower, howl)

@@ -80,8 +80,8 @@ def _from_ambience(random, real, label):
 
 def draw(random, real):
     """A class, a source of data and a sound."""
-    kind = random.choice(CLASSES, p=[0.24, 0.24, 0.25, 0.27])
-    is_real = random.random() < (0.75 if kind in ("train", "aircraft") else 0.3)
+    kind = random.choice(CLASSES, p=[0.22, 0.22, 0.28, 0.28])
+    is_real = random.random() < (0.65 if kind in ("train", "aircraft") else 0.3)
     if kind == "train" and is_real:
         return kind, "niederwangen", widening.train(random, _pick(random, real.trains))
     if kind == "aircraft" and is_real:
@@ -89,6 +89,8 @@ def draw(random, real):
     if is_real:
         label = "road" if kind == "road" else _pick(random, ["thunder", "wind", "rain", "birds"])
         return kind, "ambience", _from_ambience(random, real, label)
+    if kind == "road" and random.random() < 0.35:
+        return kind, "modelled", _pick(random, (modelled.far_traffic, modelled.glimpse))(random)
     makers = {"train": modelled.train, "aircraft": modelled.aircraft, "road": modelled.vehicles}
     return kind, "modelled", (makers.get(kind) or _pick(random, modelled.OTHERS))(random)
 
@@ -122,22 +124,30 @@ def _varied(random, bands_db, kind):
 
 def _traffic(random, background_db):
     energy = np.zeros((_SCENE_S + 200, 31))
-    distance_m, speed_m_s = between(random, 7, 35), between(random, 10, 23)
+    distance_m, speed_m_s = between(random, 7, 45), between(random, 9, 23)
     level_db = background_db + random.uniform(8, 24)
     kinds = ["car"] * 22 + ["lorry"] * 2
     fleet = [
         to_energy(modelled.vehicle(random, distance_m, speed_m_s, kind) + 8 * (kind != "car"))
         for kind in kinds
     ]
-    for time_s in random.integers(_SCENE_S, size=int(between(random, 40, 1400))):
+    count = int(between(random, 40, 1400))
+    # Lights and slow lorries gather vehicles into strings.
+    follows = random.random(count) < random.uniform(0, 0.8)
+    gaps_s = np.where(
+        follows,
+        random.uniform(1, 3.5, count),
+        random.exponential(_SCENE_S / (~follows).sum(), count),
+    )
+    for time_s in np.cumsum(gaps_s).astype(int) % _SCENE_S:
         sound = _pick(random, fleet)
         energy[time_s:][: len(sound)] += sound * to_energy(level_db + random.normal(0, 3))
     return energy[:_SCENE_S]
 
 
-def _is_abrupt(bands_db):
+def _is_abrupt(bands_db, within_s=11):
     level_db = laeq_db(bands_db)
-    return np.sum(level_db > level_db.max() - 20) < 11
+    return np.sum(level_db > level_db.max() - 20) < within_s
 
 
 def scene(random, real):
@@ -165,6 +175,9 @@ def scene(random, real):
         elif kind == "train" and _is_abrupt(bands_db) and random.random() < 0.9:
             # Only a fast train close by comes so suddenly, and that is loud unless it is screened.
             peak_db = max(peak_db, random.normal(90, 7))
+        elif kind == "aircraft" and _is_abrupt(bands_db, 15) and random.random() < 0.8:
+            # Likewise an aircraft just overhead.
+            peak_db = max(peak_db, random.normal(92, 7))
         sound = to_energy(bands_db + peak_db - laeq_db(bands_db).max())
         energy[span] += sound
         own[span], owner[span] = sound @ acoustics.A_GAINS, len(drawn)

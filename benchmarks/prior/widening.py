@@ -79,7 +79,7 @@ def _resampled(values, places):
 
 def flyover(random, bands_db):
     """From a landing just overhead to a climb a kilometre or two away."""
-    farther = between(random, 0.2, 0.7) if random.random() < 0.15 else between(random, 0.7, 4)
+    farther = between(random, 0.15, 0.7) if random.random() < 0.2 else between(random, 0.7, 4)
     slower = farther * between(random, 0.8, 1.25)
     # Turbulence keeps its own pace, however long the passage lasts.
     detail_db = bands_db - ndimage.gaussian_filter1d(bands_db, 1.2, axis=0, mode="nearest")
@@ -127,6 +127,9 @@ def train(random, real):
     tenths = np.maximum(signal.fftconvolve(body, heard), 1e-9)[random.integers(10) :]
     level_db = to_level(tenths[: len(tenths) // 10 * 10].reshape(-1, 10).mean(axis=1))
     level_db += wavering_db(random, len(level_db), between(random, 0.2, 2), 1.5)
+    if random.random() < 0.25:
+        # Joints, points and flat wheels.
+        level_db += random.normal(0, random.uniform(0.5, 2), len(level_db))
 
     shift = 0.5 * np.log2(speed_m_s / real.speed_m_s) + random.normal(-0.1, 0.25)
     spectrum_db = np.interp(OCTAVES - shift, OCTAVES, real.spectrum_db) + colour_db(random, 2.5)

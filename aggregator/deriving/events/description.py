@@ -10,8 +10,8 @@ from aggregator.model.event import EVENT, EventFlag, Events
 from aggregator.model.seconds import Seconds
 from aggregator.model.spans import Spans
 from noisecore.arrays import Floats, Ints
-from noisecore.bands import EXACT_HZ
-from noisecore.columns import BAND_LEQ, TAGS
+from noisecore.bands import EXACT_HZ, NOMINAL_HZ
+from noisecore.columns import BAND_LEQ, OCTAVE_PREFIX, TAGS
 from noisecore.decibels import mean_level, to_energy, to_level
 from noisecore.flags import Flag
 from noisecore.records import MISSING
@@ -23,6 +23,8 @@ _BODY_S, _BODY_ALLOWANCE_DB = 5, 2.0
 _LONG_BODY_S, _SPIKE_DB = 10.0, 4.0
 _A_GAINS = to_energy(a_weighting_db(EXACT_HZ))
 _OCTAVES = np.log2(EXACT_HZ / 1000)
+# Each whole octave takes the place of its middle third.
+_OCTAVE_LEQ = tuple(f"LZeq_{OCTAVE_PREFIX}{band_hz:g}" for band_hz in NOMINAL_HZ)
 _TREBLE = (EXACT_HZ > 2800) & (EXACT_HZ < 9000)
 
 
@@ -116,15 +118,22 @@ def _set_shape(events: Events, spans: Spans, energy: Floats, body: Floats) -> No
 def _set_spectrum(
     events: Events, seconds: Seconds, spans: Spans, body: Floats, is_late: NDArray[np.bool_]
 ) -> None:
-    events["spectrum"] = MISSING
+    events["spectrum"] = events["octaves"] = MISSING
     for name in ("drift", "treble", "wander", "tonality", "flux", "treble_lead"):
         events[name] = np.nan
-    if not set(BAND_LEQ) & set(seconds.records.names):
+    if not {*BAND_LEQ, *_OCTAVE_LEQ} & set(seconds.records.names):
         return
     bands_db = seconds.matrix(BAND_LEQ, spans.places)
+    is_coarse = np.zeros(len(events), dtype=bool)
+    if set(_OCTAVE_LEQ) & set(seconds.records.names):
+        is_coarse = spans.sum(np.isfinite(bands_db).sum(axis=1) > 0) == 0
+        rows = is_coarse[spans.owners]
+        bands_db[rows] = seconds.matrix(_OCTAVE_LEQ, spans.places[rows])
     bands = np.nan_to_num(to_energy(bands_db))
     spectrum_db = mean_level(spans.sum(bands), spans.sum(bands > 0))
-    events["spectrum"] = np.nan_to_num(np.rint(spectrum_db * 10), nan=MISSING)
+    codes = np.nan_to_num(np.rint(spectrum_db * 10), nan=MISSING)
+    events["spectrum"][~is_coarse] = codes[~is_coarse]
+    events["octaves"][is_coarse] = codes[is_coarse, 5:27:3]
     weighted = bands * _A_GAINS
     total = weighted.sum(axis=1)
     # Seconds count by their body, so that a car passing meanwhile has little say.

@@ -51,7 +51,8 @@ def features(events: Events) -> Floats:
 
 
 def _of_spectrum(events: Events) -> dict[str, Floats]:
-    codes = events["spectrum"][:, _THIRDS]
+    codes = events["spectrum"][:, _THIRDS].copy()
+    codes[:, 1::3] = np.where(events["octaves"] == MISSING, codes[:, 1::3], events["octaves"])
     thirds_db = np.where(codes == MISSING, np.nan, codes / 10)
     weighted = np.nan_to_num(to_energy(thirds_db)) * _A_GAINS
     total = weighted[:, :-3].sum(axis=1, keepdims=True)

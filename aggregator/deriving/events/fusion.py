@@ -3,7 +3,7 @@
 import numpy as np
 
 from aggregator.deriving.events.evidence import matching, site_model
-from aggregator.deriving.events.evidence.expectation import expectation_scores
+from aggregator.deriving.events.evidence.expectation import expectation_scores, with_strangers
 from aggregator.deriving.events.evidence.shape import PRIOR, shape_scores, softmax
 from aggregator.deriving.events.evidence.tagger import shape_beside_tagger, tagger_scores
 from aggregator.deriving.events.evidence.taught_model import TaughtModel
@@ -32,11 +32,12 @@ def probabilities(scores: Floats) -> Floats:
 def classify(events: Events, context: Context, rules: EventRules) -> Remarks:
     """Sets each event's scores, source and confidence."""
     scores = np.zeros((len(events), len(EVIDENCE), len(CLASSES)))
-    scores[:, SHAPE] = shape_scores(events)
+    expectation = expectation_scores(events, rules, context.sources)
+    scores[:, SHAPE] = with_strangers(shape_scores(events), expectation)
     is_tagged = np.isfinite(events["tags"][:, 0])
     scores[is_tagged, TAGGER] = tagger_scores(events[is_tagged])
     scores[is_tagged, SHAPE] = shape_beside_tagger(scores[is_tagged, SHAPE], events[is_tagged])
-    scores[:, SHAPE] += expectation_scores(events, rules, context.sources)
+    scores[:, SHAPE] += expectation
     named: dict[int, str] = {}
     if isinstance(context.model, TaughtModel):
         scores[:, SITE], named = context.model.judge(events, probabilities(scores.sum(axis=1)))

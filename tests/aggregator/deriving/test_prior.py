@@ -11,9 +11,13 @@ from aggregator.model.site import EventRules, Site
 from aggregator.store import feeds, stations
 from aggregator.store.database import Store
 from benchmarks import events_untaught as untaught
-from benchmarks.prior import recordings
-from benchmarks.prior.scenes import events_in
+from benchmarks.prior import recordings, widening
+from benchmarks.prior.scenes import events_in, records_of, steady_background
+from noisecore.bands import NOMINAL_HZ
 from noisecore.columns import TAGS
+from noisecore.records import MISSING
+from noisewatch.simulator.acoustics import A_GAINS
+from tests.support import cli
 from tests.support.data import log_records, ms, put
 from tests.support.passages import aircraft, events_of, log_with, train
 
@@ -112,3 +116,32 @@ def test_a_real_roadside_has_no_trains_or_aircraft_though_both_are_expected(shar
     events = classified(events_in(recordings.log(shared_data / "meters/sentry/sentry_example.csv")))
     assert len(events) > 50
     assert (events["source"] >= ROAD).all()
+
+
+def test_a_log_of_octaves_is_judged_by_them_and_shows_no_thirds(shared_data):
+    heard = untaught.flyovers(recordings.flyovers(shared_data), untaught.in_octaves)
+    assert np.sum(classified(heard.events)["source"] == AIRCRAFT) >= 42
+    assert (heard.events["spectrum"] == MISSING).all()
+
+
+def test_a_real_train_is_no_aircraft_where_only_aircraft_are_expected(shared_data):
+    events = untaught.trains(recordings.trains(shared_data)).events
+    assert AIRCRAFT not in classified(events, EventRules(expected=("aircraft",)))["source"]
+
+
+def test_an_a_weighted_log_of_fewer_bands_names_the_same_flyover(shared_data, tmp_path):
+    random = np.random.default_rng(0)
+    sound_db = widening.with_skirts(random, recordings.flyovers(shared_data)[0], 1.5)
+    energy = steady_background(random, 300, 42)
+    energy[100:][: len(sound_db)] += 10 ** ((sound_db + 75 - widening.laeq_db(sound_db).max()) / 10)
+    weighted = energy * A_GAINS
+    lines = ["time,LAeq," + ",".join(f"LAeq_{hz:g}" for hz in NOMINAL_HZ[1:28])] + [
+        f"2025-06-02T10:{second // 60:02}:{second % 60:02}Z,"
+        + ",".join(f"{10 * log10(own):.1f}" for own in (row.sum(), *row[1:28]))
+        for second, row in enumerate(weighted)
+    ]
+    (file := tmp_path / "log.csv").write_text("\n".join(lines))
+    cli.succeed("import", file, "--station", "s", "--data", tmp_path)
+    [event], [plain] = events_of(tmp_path), classified(events_in(records_of(energy)), EventRules())
+    assert event["source"] == "aircraft"
+    assert event["confidence"] == pytest.approx(float(plain["confidence"]), abs=0.03)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from aggregator.model.event import AIRCRAFT, CLASSES, SEPARATED, TRAIN, Events
+from aggregator.deriving.events.evidence.shape import PRIOR
+from aggregator.model.event import AIRCRAFT, CLASSES, OTHER, SEPARATED, TRAIN, Events
 from aggregator.model.site import EventRules
 from noisecore.arrays import Floats
 
@@ -10,6 +11,8 @@ from noisecore.arrays import Floats
 CAUTIOUS = -0.9
 # No other evidence, nor all of it together, outweighs this.
 _ABSENT = -60.0
+# The share of an absent source's chance that goes to `other`.
+_STRANGERS = 0.2
 # For each: the speed above which none passes in m/s, its usual loudest second at 100 m, and how
 # many dB that falls over ten times the distance. Round figures from practice.
 _PASSING = {TRAIN: (85.0, 74.0, 16.0), AIRCRAFT: (130.0, 92.0, 24.0)}
@@ -25,6 +28,16 @@ def expectation_scores(events: Events, rules: EventRules, implied: frozenset[str
             scores[:, kind] = _at_distance(events, distance_m, *_PASSING[kind])
         elif SEPARATED[kind] not in implied.union(rules.expected or ()):
             scores[:, kind] = CAUTIOUS if rules.expected is None else _ABSENT
+    return scores
+
+
+def with_strangers(shape: Floats, expectation: Floats) -> Floats:
+    """What sounds like a source that the site lacks is something else, such as a tram. Without
+    this, the least likeness to the site's own source would name it."""
+    absent = np.where(expectation <= _ABSENT, shape + PRIOR, -np.inf)
+    strangers = np.logaddexp.reduce(absent, axis=1) + np.log(_STRANGERS) - PRIOR[OTHER]
+    scores = shape.copy()
+    scores[:, OTHER] = np.logaddexp(shape[:, OTHER], strangers)
     return scores
 
 

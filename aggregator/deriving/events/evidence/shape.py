@@ -1,7 +1,7 @@
 """What an event's envelope and spectrum say of it, by a model fitted to real sound.
 
-`benchmarks/prior/fit.py` makes the weights. There are two small networks, since a log of LAeq
-alone must be judged too, and less surely.
+`benchmarks/prior/fit.py` makes the weights. There are three small networks, since logs of whole
+octaves and of LAeq alone must be judged too, and less surely.
 """
 
 import json
@@ -15,17 +15,20 @@ import numpy as np
 
 from aggregator.deriving.events.features import NAMES, features
 from aggregator.model.event import CLASSES, Events
-from noisecore.arrays import Floats
+from noisecore.arrays import Floats, Ints
 
 #: Points of a curve of scores. Programs written against the first release may import it.
 Curve = dict[float, float]
 WEIGHTS = Path(__file__).with_name("shape.json")
+DETAILS = ("level", "octaves", "bands")
 #: What scores are relative to. At a roadside: fifty vehicles to one train or aircraft.
 PRIOR = np.log([0.02, 0.02, 1.0, 0.06])
 # The chances of a sound unlike any that was fitted to.
 _STRANGE = np.array([0.05, 0.05, 0.4, 0.5])
 # Anything stands out further than this where it is quiet enough.
 _CEILINGS = {"over_background_db": 24.0, "over_residual_db": 17.0, "LAeq_max": 100.0}
+# Beyond these log-odds, a network is surer than sources left out of its fit bear out.
+_SURE, _BEYOND_SURE = 1.4, 0.45
 _FURTHEST, _LEAST_CHANCE = 4.0, 1e-6
 
 
@@ -62,7 +65,16 @@ class Network:
             rows = likeliest == kind
             away = np.einsum("ef,fg->eg", standard[rows] - self.means[kind], self.scalings[kind])
             familiar[rows, 0] = np.exp(-np.maximum((away**2).sum(axis=1) - 1, 0))
-        return np.asarray(familiar * chances + (1 - familiar) * _STRANGE)
+        return _tempered(familiar * chances + (1 - familiar) * _STRANGE)
+
+
+def _tempered(chances: Floats) -> Floats:
+    """Lowers the likeliest class, and leaves the others in their proportions."""
+    chances = np.maximum(chances, _LEAST_CHANCE)
+    is_best = np.arange(chances.shape[1]) == chances.argmax(axis=1, keepdims=True)
+    odds = chances.max(axis=1) / (chances * ~is_best).sum(axis=1)
+    excess = (1 - _BEYOND_SURE) * np.maximum(np.log(odds) - _SURE, 0)
+    return softmax(np.log(chances) - is_best * excess[:, None])
 
 
 def chosen(values: Floats, names: tuple[str, ...]) -> Floats:
@@ -80,24 +92,25 @@ def softmax(scores: Floats) -> Floats:
     return np.asarray(odds / odds.sum(axis=1, keepdims=True))
 
 
-def has_bands(values: Floats) -> Any:
-    """Whether each event has the one-third octaves that say most."""
+def detail(values: Floats) -> Ints:
+    """For each event, the place in `DETAILS` of the network that it has the bands for."""
     needed = ("share_125_db", "share_4000_db", "prominence_db")
-    return np.isfinite(values[:, [NAMES.index(name) for name in needed]]).all(axis=1)
+    low, high, thirds = np.isfinite(values[:, [NAMES.index(name) for name in needed]]).T
+    return np.asarray((low & high) * (1 + thirds))
 
 
 @cache
 def networks() -> dict[str, Network]:
     stored = json.loads(WEIGHTS.read_text(encoding="utf-8"))
-    return {name: Network.from_details(stored[name]) for name in ("level", "bands")}
+    return {name: Network.from_details(stored[name]) for name in DETAILS}
 
 
 def shape_scores(events: Events, fitted: Mapping[str, Network] | None = None) -> Floats:
     """At a site that has both trains and aircraft."""
     fitted, values = fitted or networks(), features(events)
-    chances, banded = np.empty((len(events), len(CLASSES))), has_bands(values)
-    chances[banded] = fitted["bands"].chances(values[banded])
-    chances[~banded] = fitted["level"].chances(values[~banded])
-    scores = np.log(np.maximum(chances, _LEAST_CHANCE)) - PRIOR
+    chances, places = np.empty((len(events), len(CLASSES))), detail(values)
+    for place in np.unique(places):
+        chances[places == place] = fitted[DETAILS[place]].chances(values[places == place])
+    scores = np.log(chances) - PRIOR
     # Relative to a road vehicle.
     return np.asarray(scores - scores[:, [CLASSES.index("road")]])

@@ -13,7 +13,7 @@ from noisecore.columns import TAGS
 _BIRDS_TREBLE_DB = -14.0
 # How much of the shape's choice among train, aircraft and other still counts beside the tagger's.
 _SHAPE_DECIDES = 0.5
-_LASTING = 3.0
+_LASTING, _LOUD = 3.0, 2.5
 # The least and the most log-odds that the shape can then give each class.
 _SHAPE_ODDS = (-2.5, -2.5, 0.0, -3.0), (2.0, 3.0, 0.0, 0.0)
 
@@ -52,6 +52,8 @@ def shape_beside_tagger(shape: Floats, events: Events | None = None) -> Floats:
     if events is not None:
         # One vehicle does not last this long, and a string of them does not stand out this far.
         stands_out = np.interp(events["LAeq_max"] - events["residual"], [11, 19], [0, 1])
-        least = np.interp(events["span_s"], [11, 19], [0, _LASTING]) * stands_out
+        least = np.interp(events["span_s"], [11, 19], [0, _LASTING])
+        # Nor is one this loud, as a landing just overhead is.
+        least = np.maximum(least, np.interp(events["LAeq_max"], [84, 94], [0, _LOUD])) * stands_out
         odds = np.maximum(odds, _SHAPE_ODDS[0] + least[:, None])
     return np.asarray(np.clip(odds, *_SHAPE_ODDS) - PRIOR)
