@@ -1,5 +1,6 @@
 """From `--data`, `--config` and `--station` to the API, and from its answers to the screen."""
 
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,6 +16,22 @@ from noisewatch.network import Network
 
 def open_network(data: Path | None, config: Path | None) -> Network:
     return Network(data, config, reporter=Reporter(say, warn, progress_line))
+
+
+def open_fleet(data: Path | None, config: Path | None) -> Network:
+    """Told of neither, it is the network that is installed on this machine, if one is."""
+    from aggregator.model.config import DEFAULT_DATA_DIR
+    from noisewatch.setup.services import CONFIG_DIR
+
+    installed = CONFIG_DIR / "aggregator.toml"
+    if data or config or not installed.exists():
+        return open_network(data, config)
+    network = open_network(None, installed)
+    if not network.settings.fleet and DEFAULT_DATA_DIR.exists():
+        return open_network(None, None)
+    if network.data_dir.exists() and not os.access(network.data_dir, os.W_OK):
+        raise InputError(f"{network.data_dir} belongs to the service; run this with sudo")
+    return network
 
 
 def just_one(names: Sequence[str]) -> str:

@@ -23,9 +23,9 @@ def retire(
     config: SiteConfigOption = None,
 ) -> None:
     """Stop expecting a station. Its data stays, and its alerts end."""
-    from noisewatch.cli.asking import open_network
+    from noisewatch.cli.asking import open_fleet
 
-    with open_network(data, config) as network:
+    with open_fleet(data, config) as network:
         own = network.station(station)
         (own.reinstate if undo else own.retire)(reason=reason, author=author)
     say(f"{station} is back in service." if undo else f"Retired {station}. Its data stays.")

@@ -91,7 +91,7 @@ class ServerSetup:
                 "/usr/sbin/mosquitto": Path(find_mosquitto()),
                 f"{services.CONFIG_DIR}/mosquitto.conf": choices.broker_file,
                 f"{services.CONFIG_DIR}/broker": broker_dir,
-                f"-{state_dir}/authority": self._authority.folder,
+                f"{state_dir}/authority": self._authority.folder,
             }
             changes = {old: services.quoted(new) for old, new in paths.items()}
             services.start("broker", services.unit_text("broker", changes))

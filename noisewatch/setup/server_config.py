@@ -10,6 +10,8 @@ import tomlkit
 
 from aggregator.model.config import AggregatorConfig, FleetTable
 from aggregator.outputs.web.server import TOKEN_VARIABLE
+from aggregator.store import stations
+from aggregator.store.database import FILE_NAME, Store
 from aggregator.store.server_certificate import ServerCertificate
 from noisecore.config import load, validate
 from noisecore.errors import InputError
@@ -32,7 +34,7 @@ class ServerConfig:
         self.before: AggregatorConfig | None = None
         if self._path.exists():
             before, text = load(self._path, AggregatorConfig), read_small_text(self._path)
-            if not _is_the_example(text):
+            if not _is_the_example(text) or _has_stations(before.aggregator.data_dir):
                 self.before, self._document = before, tomlkit.parse(text)
 
     def plan(self) -> AggregatorConfig:
@@ -148,6 +150,13 @@ def _bound(host: str) -> str:
     if is_loopback(host):
         return "127.0.0.1" if host == "localhost" else host
     return "::" if ":" in host else "0.0.0.0"
+
+
+def _has_stations(data_dir: Path) -> bool:
+    if not os.access(data_dir / FILE_NAME, os.R_OK):
+        return False
+    with Store(data_dir) as store:
+        return bool(stations.every(store))
 
 
 def _is_the_example(text: str) -> bool:

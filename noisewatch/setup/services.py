@@ -85,9 +85,24 @@ def install(side: str, config: Path, writable: Sequence[Path] = ()) -> None:
     start(side, unit_for(side, config, writable))
 
 
+def write_unit(name: str, text: str, folder: Path) -> None:
+    """The unit as it is shipped, which an upgrade replaces, and a drop-in with what differs."""
+    unit = f"noisewatch-{name}.service"
+    original = shipped(f"systemd/{unit}").read_text()
+    before, after = original.splitlines(), text.splitlines()
+    emptied = dict.fromkeys(line.partition("=")[0] for line in before if line not in after)
+    lines = [line for line in after if line not in before or line.partition("=")[0] in emptied]
+    drop_in = folder / f"{unit}.d/paths.conf"
+    drop_in.parent.mkdir(exist_ok=True)
+    write_whole(folder / unit, original, PUBLIC)
+    write_whole(
+        drop_in, "\n".join(["[Service]", *(f"{key}=" for key in emptied), *lines, ""]), PUBLIC
+    )
+
+
 def start(name: str, text: str) -> None:
     unit = f"noisewatch-{name}.service"
-    write_whole(UNIT_DIR / unit, text, PUBLIC)
+    write_unit(name, text, UNIT_DIR)
     run("systemctl", "daemon-reload")
     run("systemctl", "enable", unit)
     try:

@@ -27,7 +27,7 @@ from aggregator.store.database import FILE_NAME, Store
 from aggregator.store.stations import Station
 from noisecore.mqtt import Connection
 from noisecore.rows import flat
-from noisecore.times import DAY_MS, to_datetime
+from noisecore.times import DAY_MS, HOUR_MS, to_datetime
 from noisecore.topics import Channel
 
 logger = logging.getLogger(__name__)
@@ -62,6 +62,7 @@ class Jobs:
         self._microphones = MicrophoneTurns()
         self._delivery = Delivery(config, connection)
         self._listening_ms = self._connected_ms = now_ms
+        self._tended_ms = 0
 
     def watch(self, store: Store, now_ms: int) -> None:
         rules, keeper = self._config.alerts, self._timekeeper
@@ -111,8 +112,11 @@ class Jobs:
         self._backups.run(store, now_ms)
 
     def tend_certificates(self, store: Store, now_ms: int) -> None:
-        found = certificates.tend(self._config, to_datetime(now_ms))
-        self._settle(store, ledger.AGGREGATOR, found, now_ms)
+        """At the start, and then hourly, since each look leaves a line in the broker's log."""
+        if abs(now_ms - self._tended_ms) >= HOUR_MS:
+            found = certificates.tend(self._config, to_datetime(now_ms))
+            self._settle(store, ledger.AGGREGATOR, found, now_ms)
+            self._tended_ms = now_ms
 
     def deliver(self, store: Store, _now_ms: int) -> None:
         self._delivery.send_waiting(store)
@@ -213,7 +217,7 @@ def timetable(
         jobs.close_periods: 60,
         jobs.back_up: 60,
         jobs.report: 3600,
-        jobs.tend_certificates: 3600,
+        jobs.tend_certificates: 60,
         jobs.retain: 6 * 3600,
         jobs.learn: 86400,
     }
