@@ -22,3 +22,13 @@ def write_whole(path: Path, content: bytes | str, mode: int = PRIVATE) -> None:
         Path(draft).replace(path)
     finally:
         Path(draft).unlink(missing_ok=True)
+    flush(path.parent)
+
+
+def flush(path: Path) -> None:
+    """A new name survives a power cut only once its folder has been flushed."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

@@ -30,6 +30,19 @@ class Lineage(BaseModel):
     runs: list[str] = Field(max_length=RUNS_TOLD)
 
 
+class Obedience(BaseModel):
+    """What the server must know to sign a command for this run of the station."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
+
+    token: str = Field(max_length=64)
+    #: The number of the last command that it took.
+    counter: int = Field(ge=0, lt=2**52)
+    allows_upgrades: bool
+    #: Those that were set from afar.
+    settings: dict[str, bool | int | float | str | None]
+
+
 class Health(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
 
@@ -57,8 +70,10 @@ class Health(BaseModel):
     keep_days: float | None = None
     #: The mixer's settings to which the full scale belongs.
     calibrated_mixer: str | None = None
+    #: Absent if it takes no commands.
+    commands: Obedience | None = None
 
-    @field_validator("lineage", mode="wrap")
+    @field_validator("lineage", "commands", mode="wrap")
     @classmethod
     def _if_readable(cls, value: object, validate: ValidatorFunctionWrapHandler) -> object:
         """One that cannot be read must not take the alarms with it."""

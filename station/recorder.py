@@ -24,7 +24,7 @@ class Recorder:
         tagger: GuardedModel | None = None,
     ) -> None:
         self.tagger = tagger
-        self._audio = audio
+        self.audio = audio
         self._source = source
         self._sensitivity = sensitivity
         self._screening = Screening(source.clips_at_full_scale)
@@ -46,10 +46,10 @@ class Recorder:
         )
         record = self._dropouts.cleaned(record, second.samples)
         conditions = {
-            Flag.SIMULATED: self._audio.simulated,
+            Flag.SIMULATED: self.audio.simulated,
             Flag.UNCALIBRATED: self._sensitivity.problem is not None,
             Flag.INCOMPLETE: second.overflowed,
-            Flag.UNDER_RANGE: record.column("LAeq")[0] < self._audio.under_range_db,
+            Flag.UNDER_RANGE: record.column("LAeq")[0] < self.audio.under_range_db,
         }
         record = record.with_flag(Flag(sum(flag for flag, holds in conditions.items() if holds)))
         if self.tagger:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-from noisecore.health import SPOOL_ALARM, Health, Lineage
+from noisecore.health import SPOOL_ALARM, Health, Lineage, Obedience
 from noisecore.mqtt import Connection
 from noisecore.times import to_text
 from station import machine
@@ -40,12 +40,13 @@ class SelfReport:
     keep_days: float = 0.0
     #: Why records of a former id are held.
     former_backlog: str | None = None
+    commands: Obedience | None = None
 
     def __post_init__(self) -> None:
         self._version = version("noisewatch")
         self._started_s = time.monotonic()
         self._look_s = self._due_s = 0.0
-        self._published: tuple[int, set[str], tuple[float | None, str | None]] | None = None
+        self._published: tuple[object, ...] | None = None
         self._alarms: dict[str, str] = {}
 
     def publish_if_due(self, connection: Connection, topic: str) -> None:
@@ -58,7 +59,7 @@ class SelfReport:
             log.warning("%s: %s", subject, alarms.get(subject, "in order again"))
         self._alarms = alarms
         calibration = self.sensitivity.known_db, self.sensitivity.calibrated_mixer
-        situation = connection.sessions, set(alarms), calibration
+        situation = connection.sessions, set(alarms), calibration, self.commands
         is_due = connection.ready and (now_s >= self._due_s or situation != self._published)
         if is_due and connection.publish(
             topic, self.health().model_dump_json().encode(), retain=True
@@ -103,4 +104,5 @@ class SelfReport:
             adjusted=self.sensitivity.is_adjusted,
             keep_days=self.keep_days,
             calibrated_mixer=mixer if len(mixer or "") <= _LONGEST_MIXER else None,
+            commands=self.commands,
         )

@@ -8,8 +8,9 @@ from contextlib import ExitStack, closing, contextmanager
 
 from pydantic import ValidationError
 
+from noisecore.errors import InputError
 from noisecore.flags import Flag
-from noisecore.mqtt import Connection
+from noisecore.mqtt import Connection, Message
 from noisecore.notes import Notice
 from noisecore.records import Records
 from noisecore.systemd import Supervisor
@@ -26,6 +27,8 @@ from station.card import Card
 from station.clock import Clock, SystemClock
 from station.config import StationConfig
 from station.control import Listener, sole_use
+from station.fleet.agent import Agent
+from station.fleet.checking import keeping_log
 from station.former_backlog import FormerBacklog
 from station.live_topic import live_message
 from station.recorder import Recorder
@@ -49,29 +52,46 @@ _RELEASE_EVERY_S = 600
 
 def run(config: StationConfig, stop: threading.Event, source: Source | None = None) -> bool:
     """Returns whether the source has ended and all of it has a receipt."""
-    with running(config, source) as service:
-        while not stop.is_set():
-            service.step()
-            if service.is_done:
-                return True
+    while not stop.is_set():
+        agent = Agent(config)
+        try:
+            with running(config, source, agent) as service:
+                while not (stop.is_set() or agent.must_restart):
+                    service.step()
+                    if service.is_done:
+                        return True
+        except InputError as error:
+            if not agent.is_trying_settings:
+                raise
+            agent.give_up_settings(str(error))
+        if agent.must_hand_over:
+            break
     return False
 
 
 @contextmanager
-def running(config: StationConfig, source: Source | None = None) -> Iterator["Service"]:
+def running(
+    config: StationConfig, source: Source | None = None, agent: Agent | None = None
+) -> Iterator["Service"]:
     """A station that goes as far as its caller steps it, and on leaving saves what it has."""
+    agent = agent or Agent(config)
+    config = agent.config
     clock = SystemClock(config.station.wait_for_clock)
     name, topics, folder = config.station.id, config.mqtt.topics, config.station.data_dir
     source = source or open_source(config, clock)
     with ExitStack() as stack:
         stack.enter_context(sole_use(folder))
+        if config.station.authority_file:
+            stack.enter_context(keeping_log(folder))
+        agent.begin()
         card = Card(folder, name)
         former = {
             former_id: stack.enter_context(closing(Spool(path)))
             for former_id, path in card.former_spools().items()
         }
         receipts = [topics.of(each, Channel.RECEIPTS) for each in (name, *former)]
-        connection = Connection(config.mqtt, name, receipts, topics.of(name, Channel.STATUS))
+        heard = [*receipts, topics.of(name, Channel.COMMANDS)] if agent.obedience else receipts
+        connection = Connection(config.mqtt, name, heard, topics.of(name, Channel.STATUS))
         spool = Spool(card.spool_folder, config.station.keep_confirmed_days)
         service = Service(
             config,
@@ -82,6 +102,7 @@ def running(config: StationConfig, source: Source | None = None) -> Iterator["Se
             stack.enter_context(closing(Listener(folder))),
             card,
             former,
+            agent,
         )
         stack.callback(service.finish)
         yield service
@@ -98,6 +119,7 @@ class Service:
         listener: Listener,
         card: Card | None = None,
         former_spools: Mapping[str, Spool] | None = None,
+        agent: Agent | None = None,
     ) -> None:
         self._config = config
         self._clock = clock
@@ -115,8 +137,8 @@ class Service:
             FormerBacklog(name, former, connection, config.mqtt.topics, cap_bytes)
             for name, former in (former_spools or {}).items()
         ]
-        held_bytes = sum(former.shrink() for former in self._former)
-        self._spooler = Spooler(spool, max(cap_bytes - held_bytes, cap_bytes // 2), station.batch_s)
+        self._held_bytes = sum(former.shrink() for former in self._former)
+        self._spooler = Spooler(spool, self._own_cap_bytes(), station.batch_s)
         self._calibrating = Calibrating(
             self._sensitivity, lambda note: self._spooler.add_note(note, self._stamped_by)
         )
@@ -132,10 +154,40 @@ class Service:
         self._tagged_by: str | None = None
         self._capture_attempts = self._measured_s = 0
         if change := self._sensitivity.adopt_config():
-            self._notice(change)
+            self.notice(change)
         if card and card.adopts_spool and (waiting := spool.records_waiting(Kind.RECORDS)):
-            self._notice(f"{waiting} spooled records name no id, and are sent as {station.id}")
+            self.notice(f"{waiting} spooled records name no id, and are sent as {station.id}")
+        #: Where the last record ends, if its time can be trusted.
+        self.measured_until_ms: int | None = None
+        self._agent = agent
+        if agent:
+            agent.attach(self, spool, connection)
         self._supervisor.ready()
+
+    @property
+    def microphone_problem(self) -> str | None:
+        return self._report.alarms().get("microphone")
+
+    @property
+    def full_scale_db(self) -> float | None:
+        return self._sensitivity.known_db
+
+    def reconfigure(self, config: StationConfig) -> None:
+        """Between two seconds, so that none is lost. The microphone stays as it is."""
+        self.flush()
+        self._config, station = config, config.station
+        self._recorder.audio = config.audio
+        self._uplink.batch_s = station.batch_s
+        self._spooler.configure(self._own_cap_bytes(), station.batch_s)
+        self._spool.keep_for(station.keep_confirmed_days)
+        self._report.keep_days = station.keep_confirmed_days
+        self._sensitivity.read(config.audio)
+        if change := self._sensitivity.adopt_config():
+            self.notice(change)
+
+    def _own_cap_bytes(self) -> int:
+        cap_bytes = int(self._config.station.spool_cap_mb * 2**20)
+        return max(cap_bytes - self._held_bytes, cap_bytes // 2)
 
     @property
     def has_ended(self) -> bool:
@@ -162,9 +214,15 @@ class Service:
         if isinstance(self._source, LiveSource):
             is_silent = self._tend_device(self._source)
         if is_silent:
-            self._flush()
+            self.flush()
         self._tend_spool()
-        self._send(flush=is_silent or self._spooler.used > _REPLAY_PAUSES_AT)
+        is_urgent = self._agent is not None and self._agent.before_sending()
+        messages = self._send(
+            flush=is_silent or is_urgent or self._spooler.used > _REPLAY_PAUSES_AT
+        )
+        if self._agent:
+            self._agent.step(messages)
+            self._report.commands = self._agent.obedience
         self._report.unanswered_s = self._uplink.unanswered_s
         self._report.publish_if_due(self._connection, self._topic(Channel.HEALTH))
 
@@ -172,7 +230,7 @@ class Service:
         self._mixer.close()
         for second in self._source.close():
             self._measure(second)
-        self._flush()
+        self.flush()
         if self._recorder.tagger:
             self._recorder.tagger.close()
         deadline_s = time.monotonic() + _PARTING_S
@@ -184,7 +242,7 @@ class Service:
         for alarm in filter(None, (former.alarm for former in self._former)):
             log.warning("%s", alarm)
 
-    def _send(self, *, flush: bool) -> None:
+    def _send(self, *, flush: bool) -> list[Message]:
         now_s, messages = self._clock.now_s(), self._connection.receive()
         self._uplink.step(now_s, flush=flush, messages=messages)
         self._former = [former for former in self._former if not former.is_sent]
@@ -195,6 +253,7 @@ class Service:
         alarms = [former.alarm for former in self._former]
         if self._uplink.is_answered or not self._former:
             self._report.former_backlog = next(filter(None, alarms), None)
+        return messages
 
     def _read(self) -> list[Second]:
         # A recording can wait for room in the spool, which a microphone cannot.
@@ -206,16 +265,18 @@ class Service:
 
     def _measure(self, second: Second) -> None:
         if second.break_before or second.clock != self._stamped_by:
-            self._flush()
+            self.flush()
             self._stamped_by = second.clock
         if second.break_before:
             self._spooler.note_break(second.break_before)
         record = self._recorder.record(second)
+        is_trusted = self._spooler.is_trusted(second.clock)
+        self.measured_until_ms = int(record.end_ms[-1]) if is_trusted else None
+        if self._agent:
+            self._agent.note_second(is_good=self._recorder.fault is None)
         self._note_tagger(second)
         if self._config.station.live_topic:
-            shown = record.with_flag(
-                Flag.CLOCK_UNSYNCED, not self._spooler.is_trusted(second.clock)
-            )
+            shown = record.with_flag(Flag.CLOCK_UNSYNCED, not is_trusted)
             message = live_message(self._config.station.id, shown)
             self._connection.publish(self._topic(Channel.LIVE), message)
         self._spool_records(self._calibrating.add(record))
@@ -226,7 +287,7 @@ class Service:
         for record in records:
             self._spooler.add(record, self._stamped_by)
 
-    def _flush(self) -> None:
+    def flush(self) -> None:
         self._spool_records(self._calibrating.flush())
         self._spooler.flush()
 
@@ -245,13 +306,13 @@ class Service:
             before = self._sensitivity.problem
             self._sensitivity.see_mixer(settings)
             if self._sensitivity.problem != before:
-                self._notice(self._sensitivity.problem or "the mixer gain is back as it was")
+                self.notice(self._sensitivity.problem or "the mixer gain is back as it was")
         return reader.problem is not None
 
     def _tend_spool(self) -> None:
         self._spool.salvage_some()
         while self._spool.notices:
-            self._notice(self._spool.notices.pop(0))
+            self.notice(self._spool.notices.pop(0))
         if isinstance(self._source, LiveSource):
             clock = self._source.read_clock()
             self._report.clock_is_set = self._spooler.is_trusted(clock)
@@ -281,7 +342,7 @@ class Service:
             notice = Notice(start_ms=at_ms, end_ms=at_ms, reason=f"tagged by {tagger.name}")
             self._spooler.add_note(notice, second.clock)
 
-    def _notice(self, text: str) -> None:
+    def notice(self, text: str) -> None:
         clock = self._source.read_clock() if isinstance(self._source, LiveSource) else None
         now_ms = int(time.time()) * 1000
         self._spooler.add_note(Notice(start_ms=now_ms, end_ms=now_ms, reason=text[:1000]), clock)

@@ -45,7 +45,7 @@ class Uplink:
         self._connection = connection
         self._topics = topics
         self._station_id = station_id
-        self._batch_s = batch_s
+        self.batch_s = batch_s
         self._resender = Resender(spool, self._publish)
         self._in_flight: dict[str, _Sent] = {}
         self._given_up: OrderedDict[str, _Sent] = OrderedDict()
@@ -133,13 +133,13 @@ class Uplink:
 
     def _send_live(self, now_s: float, flush: bool) -> None:
         newest = self._spool.index(
-            Kind.RECORDS, self._batch_s, after=self._live_after, newest_first=True
+            Kind.RECORDS, self.batch_s, after=self._live_after, newest_first=True
         )
-        if not newest or (sum(count for _, count in newest) < self._batch_s and not flush):
+        if not newest or (sum(count for _, count in newest) < self.batch_s and not flush):
             return
         self._live_after = newest[0][0]
         if len(self._in_flight) < _MOST_IN_FLIGHT:
-            self._send_records(_enough(newest, self._batch_s)[::-1], now_s, is_backlog=False)
+            self._send_records(_enough(newest, self.batch_s)[::-1], now_s, is_backlog=False)
 
     def _send_notes(self, now_s: float) -> None:
         for entry_id, _ in self._spool.index(Kind.NOTE, _BACKLOG_WINDOW):

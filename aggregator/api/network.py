@@ -18,6 +18,7 @@ from noisecore.config import load
 from noisecore.times import to_text
 
 if TYPE_CHECKING:
+    from aggregator.api.fleet import Fleet
     from aggregator.api.verifying import Outcome, ReportCheck
     from aggregator.store.backup import Backup
 
@@ -63,6 +64,13 @@ class Network:
     def stations(self, *names: str) -> Stations:
         """By ids, or by patterns such as `north-*`, each of which must match. Default: all."""
         return Stations(self._access, self._select(names))
+
+    @property
+    def fleet(self) -> "Fleet":
+        """The stations as machines: list, check, set and upgrade them from afar."""
+        from aggregator.api.fleet import Fleet
+
+        return Fleet(self._access, self._select)
 
     def status(self, *names: str) -> Table[StatusRow]:
         """Each station's state, span of data, health and alarms."""

@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from functools import cache, partial
 
 from aggregator.daemon.companions import companions
+from aggregator.daemon.courier import Courier
 from aggregator.daemon.jobs.timekeeping import Timekeeper
 from aggregator.daemon.pacing import Pace
 from aggregator.daemon.standby import STORE_ERRORS, UNWRITABLE, Standby
@@ -32,7 +33,7 @@ _COMMIT_EVERY_S, _GATHERED_BYTES = 0.05, 8192
 _STUCK_S = 120.0
 _KEPT_MESSAGES = 500
 _DERIVE_SLICE_S = 0.1
-_CHANNELS = (Channel.RECORDS, Channel.NOTES, Channel.HEALTH, Channel.STATUS)
+_CHANNELS = (Channel.RECORDS, Channel.NOTES, Channel.HEALTH, Channel.STATUS, Channel.ANSWERS)
 
 
 def run(
@@ -126,6 +127,7 @@ class _Service:
         self._connection = connection
         self._ingest = ingest
         self._uncommitted: list[Message] = []
+        self._courier = Courier(config, store, connection)
         self._turns = Turns(store)
         self._next_commit_s = 0.0
         self._pace = Pace(time.monotonic(), time.process_time())
@@ -147,7 +149,9 @@ class _Service:
             raise self.vitals.damage
         try:
             self._connection.mend()
-            self._receive()
+            fresh = self._gather()
+            self._receive([message for message in fresh if not self._courier.is_answer(message)])
+            self._courier.step(list(filter(self._courier.is_answer, fresh)))
             self._ingest.review(time.time_ns() // 1_000_000)
             self._save_sightings()
             self._derive()
@@ -170,8 +174,7 @@ class _Service:
             self._next_commit_s = time.monotonic() + _COMMIT_EVERY_S
         return fresh
 
-    def _receive(self) -> None:
-        fresh = self._gather()
+    def _receive(self, fresh: list[Message]) -> None:
         # Those of a commit that failed get another try. Any beyond these, their stations send
         # again.
         messages = self._uncommitted = [*self._uncommitted[-_KEPT_MESSAGES:], *fresh]

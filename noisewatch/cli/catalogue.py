@@ -55,7 +55,12 @@ TASKS = {
             "Receive, store and serve the stations' records.",
             "run --config aggregator.toml",
         ),
-        _entry("fleet", "fleet", "Retire a station.", "retire via-roma --reason 'taken down'"),
+        _entry(
+            "fleet",
+            "fleet",
+            "Look after stations from afar.",
+            "retire via-roma --reason 'taken down'",
+        ),
         _entry("tagger", "tagger", "Install the optional sound tagger.", "install --to models"),
         _entry("status", "status", "Each station's state, span of data and health.", "--data data"),
         _entry("alerts", "status", "The alerts that are raised.", "--cleared"),

@@ -4,13 +4,14 @@ from typing import Annotated
 
 import typer
 
-from noisewatch.cli import admitting
+from noisewatch.cli import admitting, fleet_commands
 from noisewatch.cli.options import AuthorOption, DataOption, SiteConfigOption
 from noisewatch.cli.output import say
 
 app = typer.Typer(no_args_is_help=True, help="Look after the network's stations.")
 app.command()(admitting.add)
 app.command()(admitting.revoke)
+app.add_typer(fleet_commands.app)
 
 
 @app.command()

@@ -30,10 +30,18 @@ OptionalConfig = Annotated[Path | None, typer.Option("--config", help="The confi
 @app.command()
 def run(config: ConfigOption) -> None:
     """Measure and publish. A replayed file ends the run once all of it has a receipt."""
+    from station.fleet import launcher
+
+    settings, stop = _load_file(config), start_daemon()
+    folder = settings.station.data_dir
+    if (status := launcher.run_releases(folder, config.absolute(), stop)) is not None:
+        raise typer.Exit(status)
     from station import service
 
-    settings = _load(config)
-    if not service.run(settings, start_daemon()) and settings.audio.file:
+    has_ended = service.run(settings, stop)
+    if not stop.is_set() and launcher.is_wanted(folder):
+        launcher.hand_over()
+    elif not has_ended and settings.audio.file:
         say("Stopped before the whole file had a receipt; what was measured stays in the spool.")
         raise typer.Exit(1)
 
@@ -166,6 +174,12 @@ def print_check(
 
 
 def _load(config: Path) -> "StationConfig":
+    from station.fleet.settings import in_force
+
+    return in_force(_load_file(config))
+
+
+def _load_file(config: Path) -> "StationConfig":
     from noisecore.config import load
     from station.config import StationConfig
 

@@ -37,6 +37,13 @@ class _Saved(BaseModel):
 class Sensitivity:
     def __init__(self, data_dir: Path, audio: AudioTable) -> None:
         self._path = data_dir / FILE_NAME
+        self.mixer_now: str | None = None
+        #: Whether the channel is seen to differ from the mix that the first release measured.
+        self.is_unmixed = False
+        self.read(audio)
+
+    def read(self, audio: AudioTable) -> None:
+        """As at a start with these settings."""
         self._device, self._channel = audio.device, audio.channel or 1
         self._saved = _Saved(
             configured_db=audio.full_scale_db,
@@ -45,9 +52,6 @@ class Sensitivity:
             of_one_channel=True,
         )
         self._replaced: _Saved | None = None
-        self.mixer_now: str | None = None
-        #: Whether the channel is seen to differ from that mix.
-        self.is_unmixed = False
         self._is_unreadable = False
         try:
             saved = _Saved.model_validate_json(self._path.read_bytes())

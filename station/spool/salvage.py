@@ -18,8 +18,13 @@ def set_aside(path: Path) -> None:
     for suffix in ("-wal", ""):
         part = path.with_name(path.name + suffix)
         if part.exists():
-            part.rename(path.with_name(f"{path.stem}-{stamp}{suffix}{_UNREAD}"))
+            part.rename(name_for(path, stamp, suffix))
     path.with_name(f"{path.name}-shm").unlink(missing_ok=True)
+
+
+def name_for(path: Path, stamp: int, suffix: str = "") -> Path:
+    """A file of this name is salvaged into the spool at `path`."""
+    return path.with_name(f"{path.stem}-{stamp}{suffix}{_UNREAD}")
 
 
 def unread(folder: Path) -> list[Path]:

@@ -31,7 +31,7 @@ class Spool:
     """What cannot be written waits in memory, and is sent from there. Ids only ever rise."""
 
     def __init__(self, data_dir: Path, keep_days: float = 0) -> None:
-        self._keep_records = round(keep_days * 86400)
+        self.keep_for(keep_days)
         self._confirmed: set[int] = set()
         self._path = data_dir / FILE_NAME
         self._file: SpoolFile | None = None
@@ -54,6 +54,9 @@ class Spool:
         if self._file is None:
             # The ids on the disk are unknown, and these cannot be among them.
             self._last_id = time.time_ns() // 1000
+
+    def keep_for(self, days: float) -> None:
+        self._keep_records = round(days * 86400)
 
     def close(self) -> None:
         self._retry_s = 0.0

@@ -24,15 +24,18 @@ _AT_ONCE = 200
 class Spooler:
     def __init__(self, spool: Spool, cap_bytes: int, batch_s: int) -> None:
         self._spool = spool
-        self._cap_bytes = cap_bytes
-        self._write_every_s = next(n for n in (WRITE_EVERY_S, 4, 3, 2, 1) if batch_s % n == 0)
-        if self._write_every_s == 1:
-            self._write_every_s = min(batch_s, WRITE_EVERY_S)
+        self.configure(cap_bytes, batch_s)
         self._pending: list[Records] = []
         self._clock: ClockReading | None = None
         self._clock_now: ClockReading | None = None
         # Of the latest break, which may show as a gap only once taken seconds have gone by.
         self._reason = NOT_RUNNING
+
+    def configure(self, cap_bytes: int, batch_s: int) -> None:
+        self._cap_bytes = cap_bytes
+        self._write_every_s = next(n for n in (WRITE_EVERY_S, 4, 3, 2, 1) if batch_s % n == 0)
+        if self._write_every_s == 1:
+            self._write_every_s = min(batch_s, WRITE_EVERY_S)
 
     @property
     def dropped_records(self) -> int:

@@ -20,6 +20,8 @@ _NO_DECISIONS = {
     "identity",
     "admission",
     "sample",
+    "command",
+    "outcome",
 }
 _FIRST_KINDS = {"mask", "label", "calibration", "model"}
 

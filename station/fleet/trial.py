@@ -1,0 +1,49 @@
+"""Whether a changed station works: it measures, and what it has measured since gets a receipt."""
+
+from collections.abc import Callable
+
+from station.spool.entry import Kind
+from station.spool.spool import Spool
+
+#: Longer than a microphone takes to open. Each second of it may be one that is not measured.
+_DEAF_S = 30.0
+
+
+class Trial:
+    def __init__(self, spool: Spool, now_s: float, measure_s: int, patience_s: int) -> None:
+        self._spool = spool
+        self._good_s, self._measure_s = 0, measure_s
+        self._heard_s, self._deaf_s = now_s, min(_DEAF_S, patience_s)
+        self._deadline_s, self._patience_s = now_s + measure_s + patience_s, patience_s
+        self._after_id = spool.last_id
+        self._witness_id: int | None = None
+
+    def note_second(self, now_s: float, *, is_good: bool) -> None:
+        if is_good:
+            self._good_s, self._heard_s = self._good_s + 1, now_s
+        if self._good_s < self._measure_s:
+            self._after_id = self._spool.last_id
+
+    @property
+    def needs_records(self) -> bool:
+        """It has measured enough, so what is gathered should be spooled and sent now."""
+        return self._good_s >= self._measure_s and self._witness_id is None
+
+    def choose_witness(self) -> None:
+        """The entry whose receipt decides. Call it between spooling and sending."""
+        if newest := self._spool.index(Kind.RECORDS, 1, after=self._after_id, newest_first=True):
+            self._witness_id = newest[0][0]
+
+    @property
+    def has_passed(self) -> bool:
+        if self._witness_id is None or self._spool.problem:
+            return False
+        waiting = self._spool.index(Kind.RECORDS, 1, after=self._witness_id - 1)
+        return not waiting or waiting[0][0] != self._witness_id
+
+    def failure(self, now_s: float, microphone_problem: Callable[[], str | None]) -> str | None:
+        if now_s - self._heard_s > self._deaf_s:
+            return f"it could not measure ({microphone_problem() or 'no audio'})"
+        if now_s > self._deadline_s:
+            return f"no receipt came within {self._patience_s} s"
+        return None
