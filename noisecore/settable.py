@@ -24,7 +24,8 @@ SETTABLE: dict[str, Any] = {
     SPOOL_CAP: Annotated[float, Field(ge=16, le=1_000_000)],
     "station.keep_confirmed_days": Annotated[float, Field(ge=0, le=365)],
     "audio.device": Annotated[str, Field(min_length=1, max_length=100, pattern=r"^\P{C}+$")],
-    "audio.rate_hz": Annotated[int, Field(ge=8000, le=384_000)],
+    # Below this, the upper bands would go missing from the levels.
+    "audio.rate_hz": Annotated[int, Field(ge=44100, le=384_000)],
     "audio.channel": Annotated[int, Field(ge=1, le=64)],
     FULL_SCALE: Annotated[float, Field(ge=0, le=200)],
     "audio.under_range_db": Annotated[float, Field(ge=-20, le=100)],

@@ -15,7 +15,7 @@ def store_answer(store: Store, command: Queued, answer: Answer, now_ms: int) -> 
     if command.outcome and command.outcome.author == _AUTHOR:
         return
     with store.writing():
-        if answer.state == "working" or isinstance(command.action, Check):
+        if answer.state == "working" or (isinstance(command.action, Check) and answer.findings):
             commands.keep_answer(store, command.station, answer)
         if answer.state == "working":
             return

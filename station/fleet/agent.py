@@ -20,6 +20,7 @@ from noisecore.commands import Answer, Check, Command, Set, Upgrade, pack_answer
 from noisecore.errors import FormatError, InputError
 from noisecore.health import Obedience
 from noisecore.mqtt import Connection, Message
+from noisecore.release import Label
 from noisecore.topics import Channel
 from station.config import StationConfig
 from station.fleet import checking, installing, settings
@@ -68,6 +69,7 @@ class Agent:
         self._trial: Trial | None = None
         self._candidate: Candidate | None = None
         self._job: Future[Answer] | None = None
+        self._receiving: tuple[int, Label] | None = None
         self._last: Answer | None = None
         self._rescaled: dict[str, float | int | None] = {}
         self._notices: list[str] = []
@@ -174,7 +176,9 @@ class Agent:
             if isinstance(action, Set):
                 return self._set(number, action)
             if isinstance(action, Check):
-                self._start(number, partial(checking.check, meter=action.meter), self.config)
+                self._start(
+                    number, partial(checking.check, self.config, number, meter=action.meter)
+                )
                 return _working(number, "checking")
             return self._receive(command, action, part)
         except (InputError, OSError) as error:
@@ -200,30 +204,28 @@ class Agent:
 
     def _receive(self, command: Command, asked: Upgrade, part: bytes) -> Answer:
         label, number = asked.release, command.number
-        if not command.offset:
+        if self._receiving != (number, label):
             installing.require_acceptable(self._base, label)
+            self._receiving = number, label
         download = installing.Download(self._folder, label)
         if (has_bytes := download.add(command.offset, part)) < label.size_bytes:
             return Answer(number=number, state="working", detail="receiving", has_bytes=has_bytes)
 
-        def install(config: StationConfig, number: int) -> Answer:
-            installing.require_acceptable(config, label)
+        def install() -> Answer:
             download.install()
             candidate = Candidate(**label.model_dump(), number=number, upgrade=asked)
             Releases.read(self._folder).but(candidate=candidate).write(self._folder)
             return _working(number, "starting the release")
 
-        self._start(number, install, self._base)
+        self._start(number, install)
         return _working(number, "installing")
 
-    def _start(
-        self, number: int, work: Callable[[StationConfig, int], Answer], config: StationConfig
-    ) -> None:
+    def _start(self, number: int, work: Callable[[], Answer]) -> None:
         outcome: Future[Answer] = Future()
 
         def run() -> None:
             try:
-                outcome.set_result(work(config, number))
+                outcome.set_result(work())
             except (InputError, OSError) as error:
                 outcome.set_result(_refusal(number, error))
             except Exception as error:

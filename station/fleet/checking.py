@@ -60,11 +60,12 @@ def check(config: StationConfig, number: int, *, meter: bool) -> Answer:
         lines, said = ended.stdout.splitlines(), ended.stderr if ended.returncode else None
     except subprocess.TimeoutExpired as error:
         lines, said = (error.stdout or b"").splitlines(), b"it took too long"
-    findings = [Finding.model_validate_json(line) for line in lines[:MOST_FINDINGS]]
+    findings = [Finding.model_validate_json(line) for line in lines[: MOST_FINDINGS - 1]]
     wrong = [f"{each.check} {each.status}" for each in findings if each.status != "ok"]
     detail = ", ".join(wrong) or "all in order"
     if said is not None:
         detail = f"the check broke off: {said.decode(errors='replace').strip()[-500:]}"
+        findings.append(Finding(check="Check", status="FAILED", detail=detail))
     return Answer(
         number=number,
         state="done" if said is None else "failed",

@@ -1,7 +1,8 @@
 """Settings from afar. They lie in the data folder, and are laid over the configuration file."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from pathlib import Path
 
 from noisecore import settable
 from noisecore.commands import Answer, Set
@@ -20,6 +21,14 @@ def in_force(config: StationConfig) -> StationConfig:
     """As the running station has it."""
     saved = Commanded.read(config.station.data_dir)
     return laid_over(config, (saved.change or saved).overrides)
+
+
+def forget(data_dir: Path, keys: Iterable[str]) -> None:
+    """For what someone has stated anew at the station."""
+    saved = Commanded.read(data_dir)
+    if dropped := saved.overrides.keys() & set(keys):
+        kept = {key: each for key, each in saved.overrides.items() if key not in dropped}
+        saved.but(overrides=kept).write(data_dir)
 
 
 def laid_over(config: StationConfig, overrides: Mapping[str, Override]) -> StationConfig:

@@ -16,11 +16,13 @@ from noisecore.errors import InputError
 from noisecore.files import PUBLIC, write_whole
 from noisecore.join_code import JoinCode
 from noisecore.joining import MAX_RESPONSE_FILE_BYTES, Application, Welcome
+from noisecore.settable import FULL_SCALE, OF_CAPTURE
 from noisecore.text import read_small_text
 from noisewatch.setup.join.asking import RefusedError, ask, certificate_request
 from station.calibration.response_file import read_response
 from station.calibration.sensitivity import Sensitivity
 from station.config import AudioTable, StationConfig
+from station.fleet import settings as from_afar
 from station.spool.file import FILE_NAME as SPOOL_NAME
 
 CONFIG_NAME, KEY_NAME = "station.toml", "station.key"
@@ -108,14 +110,17 @@ def enrol(
     config.station.data_dir.mkdir(mode=0o750, parents=True, exist_ok=True)
     if not choices.is_same_microphone:
         Sensitivity.forget(config.station.data_dir)
+        from_afar.forget(config.station.data_dir, [*OF_CAPTURE, FULL_SCALE])
+    elif choices.full_scale_db is not None:
+        from_afar.forget(config.station.data_dir, [FULL_SCALE])
     if takes_full_scale and welcome.mixer:
         # A new card starts with the driver's gain, which the station must not take for the old one.
         Sensitivity(config.station.data_dir, config.audio).see_mixer(welcome.mixer)
-    return config
+    return from_afar.in_force(config)
 
 
 def _known_db(config: StationConfig) -> float | None:
-    return Sensitivity(config.station.data_dir, config.audio).known_db
+    return Sensitivity(config.station.data_dir, from_afar.in_force(config).audio).known_db
 
 
 def _stated(config: StationConfig | None, name: str) -> dict[str, Any]:
