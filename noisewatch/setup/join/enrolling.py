@@ -108,15 +108,19 @@ def enrol(
         draft.unlink()
     config = load(folder / CONFIG_NAME, StationConfig)
     config.station.data_dir.mkdir(mode=0o750, parents=True, exist_ok=True)
-    if not choices.is_same_microphone:
-        Sensitivity.forget(config.station.data_dir)
-        from_afar.forget(config.station.data_dir, [*OF_CAPTURE, FULL_SCALE])
-    elif choices.full_scale_db is not None:
-        from_afar.forget(config.station.data_dir, [FULL_SCALE])
+    _forget_replaced(config.station.data_dir, choices)
     if takes_full_scale and welcome.mixer:
         # A new card starts with the driver's gain, which the station must not take for the old one.
         Sensitivity(config.station.data_dir, config.audio).see_mixer(welcome.mixer)
     return from_afar.in_force(config)
+
+
+def _forget_replaced(data_dir: Path, choices: Choices) -> None:
+    if not choices.is_same_microphone:
+        Sensitivity.forget(data_dir)
+        from_afar.forget(data_dir, [*OF_CAPTURE, FULL_SCALE])
+    elif choices.full_scale_db is not None:
+        from_afar.forget(data_dir, [FULL_SCALE])
 
 
 def _known_db(config: StationConfig) -> float | None:
