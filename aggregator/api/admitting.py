@@ -77,7 +77,7 @@ def admit(
         welcome = Welcome(
             station=station_id,
             certificate=certificate.decode(),
-            host=fleet.host,
+            host=fleet.mqtt_host or fleet.host,
             port=fleet.mqtt_port,
             topic_prefix=config.mqtt.topic_prefix,
             own_broker=fleet.own_broker,

@@ -86,6 +86,8 @@ class FleetTable(Table):
     authority_dir: ConfigPath
     #: A name or an address.
     host: str = Field(pattern=HOST_PATTERN)
+    #: Of a broker on another machine.
+    mqtt_host: str | None = Field(None, pattern=HOST_PATTERN)
     mqtt_port: Port = 8883
     http_port: Port = 8443
     #: Holds the server's certificate, which the aggregator then renews.

@@ -1,18 +1,11 @@
 """`noisewatch fleet add` and `fleet revoke`"""
 
-import os
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from noisewatch.cli.options import AuthorOption, DataOption, SiteConfigOption
 from noisewatch.cli.output import say, warn
-
-if TYPE_CHECKING:
-    from noisewatch.network import Network
-
-_INSTALLED_CONFIG = Path("/etc/noisewatch/aggregator.toml")
 
 Id = Annotated[str, typer.Argument(metavar="ID", help="The station's id.")]
 
@@ -25,7 +18,9 @@ def add(
     config: SiteConfigOption = None,
 ) -> None:
     """Print the code with which a new station, or a new card for an old one, joins."""
-    with _open(data, config) as network:
+    from noisewatch.cli.asking import open_fleet
+
+    with open_fleet(data, config) as network:
         code = network.invite(station, valid_min=valid_min, author=author)
         is_known = station in network.stations().ids
     print(code)
@@ -45,7 +40,9 @@ def revoke(
     config: SiteConfigOption = None,
 ) -> None:
     """Shut a station out at once. Its data stays, and `fleet add` admits another card."""
-    with _open(data, config) as network:
+    from noisewatch.cli.asking import open_fleet
+
+    with open_fleet(data, config) as network:
         if undo:
             network.lift_revocation(station, reason=reason, author=author)
             say(f"{station} may use a password again. In place of a key, it needs `fleet add`.")
@@ -58,11 +55,3 @@ def revoke(
             " broker, which still lets the station in. Remove its password or revoke its"
             " certificate there before the id is used again, or it will be heard again too"
         )
-
-
-def _open(data: Path | None, config: Path | None) -> "Network":
-    from noisewatch.cli.asking import open_network
-
-    if not data and not config and os.access(_INSTALLED_CONFIG, os.R_OK):
-        config = _INSTALLED_CONFIG
-    return open_network(data, config)

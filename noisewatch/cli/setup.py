@@ -4,15 +4,16 @@ import os
 import shlex
 import socket
 import sys
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from noisecore.errors import NoisewatchError
+from noisecore.errors import InputError, NoisewatchError
 from noisewatch.cli.output import say
-from noisewatch.setup.choices import Choices, page_address
+from noisewatch.setup.choices import Choices, host_name, page_address
 
 if TYPE_CHECKING:
     from noisewatch.setup.server import ServerSetup
@@ -105,17 +106,17 @@ def setup(
 
 
 def _ask(choices: Choices) -> Choices:
-    from aggregator.api.accounts import SHORTEST_PASSWORD
-    from aggregator.model.site import Site
+    from aggregator.api.accounts import SHORTEST_PASSWORD, check_password
+    from noisecore.times import find_zone
     from noisewatch.setup.server import administrators
     from noisewatch.setup.server_config import ServerConfig
 
     before = ServerConfig(choices).before
     if not choices.host and not (before and before.fleet):
         question = "By which name or IP address will stations reach this machine?"
-        choices = replace(choices, host=typer.prompt(question, socket.gethostname(), err=True))
+        choices = replace(choices, host=_answer(question, socket.gethostname(), host_name))
     if not before and not choices.timezone:
-        zone = typer.prompt("The stations' time zone", Site().timezone or "UTC", err=True)
+        zone = _answer("The stations' time zone, such as Europe/Rome", _local_zone(), find_zone)
         choices = replace(choices, timezone=zone)
     is_open = not (before or choices.compose or choices.grafana or choices.influxdb_url)
     if is_open and typer.confirm("Add Grafana's dashboards, with InfluxDB?", err=True):
@@ -125,11 +126,33 @@ def _ask(choices: Choices) -> Choices:
         question = (
             f"Password for the page ({SHORTEST_PASSWORD} characters or more; Enter makes one)"
         )
-        password = typer.prompt(
-            question, "", hide_input=True, confirmation_prompt=True, show_default=False, err=True
-        )
+        password = _answer(question, "", lambda text: text and check_password(text), is_secret=True)
         choices = replace(choices, password=password or None)
     return choices
+
+
+def _answer(
+    question: str, default: str, check: Callable[[str], object], is_secret: bool = False
+) -> str:
+    while True:
+        text: str = typer.prompt(
+            question,
+            default,
+            hide_input=is_secret,
+            confirmation_prompt=is_secret,
+            show_default=not is_secret,
+            err=True,
+        )
+        try:
+            check(text)
+        except InputError as error:
+            say(str(error))
+        else:
+            return text
+
+
+def _local_zone() -> str:
+    return str(Path("/etc/localtime").resolve()).partition("zoneinfo/")[2] or "UTC"
 
 
 def _check(server: "ServerSetup", choices: Choices) -> None:

@@ -87,8 +87,8 @@ class ServerConfig:
         ports = {"mqtt_port": choices.mqtt_port, "http_port": choices.http_port}
         self.change("fleet", {"host": host} | ports)
         default = {name: FleetTable.model_fields[name].default for name in ports}
-        if choices.broker and (address := broker_address(choices.broker))[2]:
-            default["mqtt_port"] = address[1]
+        if before and (before.mqtt.tls or before.mqtt.ca_file):
+            default["mqtt_port"] = before.mqtt.port
         if before and before.aggregator.http_port:
             default["http_port"] = before.aggregator.http_port
         state = choices.state_dir
@@ -134,11 +134,16 @@ class ServerConfig:
                 self._document.pop("mqtt", None)
                 self._document["fleet"].pop("broker_pid_file", None)
             self.change("mqtt", {"host": host, "port": port, "tls": has_tls} | login)
+            if has_tls:
+                self.change("fleet", {"mqtt_port": choices.mqtt_port or port})
         elif any(login.values()):
             raise InputError("--broker-ca, --broker-user and --broker-password-file need --broker")
         had_one = before and not before.fleet and not choices.broker_file.exists()
         if choices.broker or (had_one and "mqtt" in self._document):
             self.change("fleet", {"own_broker": True})
+            host = self.parsed().mqtt.host
+            self._document["fleet"].pop("mqtt_host", None)
+            self.change("fleet", {"mqtt_host": None if is_loopback(host) else host})
         if not self._document["fleet"].get("own_broker"):
             self.add("fleet", {"broker_pid_file": choices.config_dir / "broker/mosquitto.pid"})
             self.change("mqtt", {"port": choices.mqtt_port})

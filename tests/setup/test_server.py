@@ -347,3 +347,9 @@ def test_setup_works_from_a_wheel_which_holds_the_deploy_files_and_no_secret(tmp
         "datasources"
     ]
     assert (data["url"], data["jsonData"]["dbName"]) == ("http://127.0.0.1:8086", "noisewatch")
+
+
+def test_stations_are_sent_to_a_broker_on_another_machine(tmp_path):
+    choices = Choices(tmp_path, False, HOST, broker="mqtts://broker.example.org:8884")
+    fleet = ServerSetup(choices, print).fleet
+    assert (fleet.host, fleet.mqtt_host, fleet.mqtt_port) == (HOST, "broker.example.org", 8884)

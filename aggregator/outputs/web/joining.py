@@ -1,6 +1,5 @@
 """The one route that needs no login: a station's request to join."""
 
-import ipaddress
 import logging
 import sqlite3
 import time
@@ -13,6 +12,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from aggregator.api import admitting
 from aggregator.model.config import AggregatorConfig
+from aggregator.outputs.web.logins import origin_of
 from aggregator.store.authority import Authority
 from aggregator.store.database import Store
 from noisecore import joining
@@ -33,7 +33,7 @@ class Attempts:
 
     def begin(self, address: str, now_s: float) -> bool:
         """Whether it may go on. It counts as failed from now, so many at once gain nothing."""
-        origin = _origin(address)
+        origin = origin_of(address)
         recent = [each for each in self._times_s.pop(origin, []) if now_s - each < WINDOW_S]
         may_go_on = len(recent) < MOST_FAILURES
         self._times_s[origin] = [*recent, now_s] if may_go_on else recent
@@ -42,16 +42,7 @@ class Attempts:
         return may_go_on
 
     def succeed(self, address: str) -> None:
-        del self._times_s.get(_origin(address), [])[-1:]
-
-
-def _origin(address: str) -> str:
-    """One IPv6 subscriber has a whole /64."""
-    try:
-        parsed = ipaddress.IPv6Address(address)
-    except ValueError:
-        return address
-    return str(parsed.ipv4_mapped or parsed.exploded[:19])
+        del self._times_s.get(origin_of(address), [])[-1:]
 
 
 class JoinRoute:

@@ -27,7 +27,7 @@ class Logins:
         self._turn = threading.Lock()
 
     def role_of(self, name: str, password: str, address: str) -> Role | None:
-        origin = _origin(address)
+        origin = origin_of(address)
         with self._turn:
             while self._failures and self._failures[0][0] <= self._now_s() - WINDOW_S:
                 self._failures.popleft()
@@ -41,7 +41,7 @@ class Logins:
             return role
 
 
-def _origin(address: str) -> str:
+def origin_of(address: str) -> str:
     """One IPv6 customer has a whole /64."""
     try:
         parsed = ipaddress.IPv6Address(address)
