@@ -53,10 +53,10 @@ def list_stations(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Each station's version, health, settings from afar and last command."""
-    from noisewatch.cli.asking import open_network, show
+    from noisewatch.cli.asking import open_fleet, show
 
     shown = ("station", "state", "version", "heard", "alarms", "settings", "last_command")
-    with open_network(data, config) as network:
+    with open_fleet(data, config) as network:
         show(network.fleet.stations(*stations or ()), output, shown=shown)
 
 
@@ -72,9 +72,9 @@ def check(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Run `station check` from afar, and bring the recent log. Status 1 unless it passes."""
-    from noisewatch.cli.asking import just_one, open_network, show
+    from noisewatch.cli.asking import just_one, open_fleet, show
 
-    with open_network(data, config) as network:
+    with open_fleet(data, config) as network:
         fleet, station = network.fleet, just_one([station])
         if not last:
             given = fleet.check(station, meter=meter, author=author)
@@ -114,9 +114,9 @@ def set_settings(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Change settings. The station takes them back if it then cannot measure or connect."""
-    from noisewatch.cli.asking import open_network
+    from noisewatch.cli.asking import open_fleet
 
-    with open_network(data, config) as network:
+    with open_fleet(data, config) as network:
         given = network.fleet.set(
             station, _pairs(settings), patience_s=patience, reason=reason, author=author
         )
@@ -139,9 +139,9 @@ def upgrade(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Install a signed release on one station and, once it has a receipt, on the others."""
-    from noisewatch.cli.asking import open_network
+    from noisewatch.cli.asking import open_fleet
 
-    with open_network(data, config) as network:
+    with open_fleet(data, config) as network:
         given = network.fleet.upgrade(
             release,
             *stations or (),
@@ -161,9 +161,9 @@ def list_commands(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """The commands that were given, with their authors and outcomes."""
-    from noisewatch.cli.asking import open_network, show
+    from noisewatch.cli.asking import open_fleet, show
 
-    with open_network(data, config) as network:
+    with open_fleet(data, config) as network:
         shown = ("station", "given", "author", *_SHOWN[1:])
         show(network.fleet.commands(*stations or ()), output, shown=shown)
 
@@ -178,9 +178,9 @@ def cancel(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Withdraw the commands that wait for a station."""
-    from noisewatch.cli.asking import open_network, show
+    from noisewatch.cli.asking import open_fleet, show
 
-    with open_network(data, config) as network:
+    with open_fleet(data, config) as network:
         show(network.fleet.cancel(station, reason=reason, author=author), output, shown=_SHOWN)
 
 
