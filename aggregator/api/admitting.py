@@ -18,11 +18,16 @@ from aggregator.store.log import LogEntry, Signature
 from noisecore.errors import InputError, NoisewatchError
 from noisecore.join_code import JoinCode
 from noisecore.joining import Application, Welcome
+from noisecore.release import PUBLIC_KEY_NAME
 from noisecore.times import DAY_MS, MINUTE_MS, to_text
 from noisecore.topics import check_station_id
 
 LONGEST_VALID_MIN = 7 * 24 * 60
 _ANOTHER = "get another with `noisewatch fleet add` on the server"
+
+
+class NotAdmittedError(InputError):
+    """This code will never admit this key."""
 
 
 def invite(
@@ -49,16 +54,16 @@ def invite(
 def admit(
     store: Store, config: AggregatorConfig, code_hash: str, application: Application, now_ms: int
 ) -> Welcome:
-    """An `InputError` is final. After any other error, the same key may ask again."""
+    """After any error but `NotAdmittedError`, the same key may ask again."""
     fleet = _fleet(config)
     csr, key_digest = _read_csr(application.csr)
-    release_key = fleet.authority_dir / "release.pub"
+    release_key = fleet.authority_dir / PUBLIC_KEY_NAME
     with store.writing():
         station_id = _invited(store, code_hash, now_ms, key_digest)
         if application.wants_release_key and not release_key.exists():
             raise NoisewatchError(
-                "this network has no release key, so upgrades cannot be allowed; make one on the"
-                " server, give --release-key FILE, or join without upgrades"
+                "this network has no release key, so upgrades cannot be allowed; make one with"
+                " `noisewatch fleet release-key`, give --release-key FILE, or join without them"
             )
         # Mosquitto's ACL file gives nothing to a name with a plus in it.
         key = f"{re.sub(r'[^A-Za-z0-9._-]', '_', station_id)[:30]}+{key_digest}"
@@ -143,7 +148,7 @@ def _read_csr(pem: str) -> tuple[x509.CertificateSigningRequest, str]:
         csr = x509.load_pem_x509_csr(pem.encode())
         public = csr.public_key().public_bytes(Encoding.DER, PublicFormat.SubjectPublicKeyInfo)
     except (ValueError, UnsupportedAlgorithm, x509.InvalidVersion):
-        raise InputError("the request holds no certificate request") from None
+        raise NotAdmittedError("the request holds no certificate request") from None
     return csr, hashlib.sha256(public).hexdigest()[:32]
 
 
@@ -151,16 +156,16 @@ def _invited(store: Store, code_hash: str, now_ms: int, key_digest: str) -> str:
     every = admissions.every(store)
     station_id = next((name for name, each in every.items() if each.code_hash == code_hash), None)
     if station_id is None:
-        raise InputError(f"the code is unknown, or was revoked or replaced; {_ANOTHER}")
+        raise NotAdmittedError(f"the code is unknown, or was revoked or replaced; {_ANOTHER}")
     own = every[station_id]
     if own.used_by and not own.used_by.endswith(key_digest):
-        raise InputError(f"the code has been used; {_ANOTHER}")
+        raise NotAdmittedError(f"the code has been used; {_ANOTHER}")
     # The key that used it may have lost the answer, and the link with it.
     if now_ms > own.expires_ms + (DAY_MS if own.used_by else 0):
-        raise InputError(f"the code expired at {to_text(own.expires_ms)}; {_ANOTHER}")
+        raise NotAdmittedError(f"the code expired at {to_text(own.expires_ms)}; {_ANOTHER}")
     known = (key for each in every.values() for key in (each.key, *each.former_keys) if key)
     if not own.used_by and any(key.endswith(key_digest) for key in known):
-        raise InputError("this key has joined before; each join needs a new one")
+        raise NotAdmittedError("this key has joined before; each join needs a new one")
     return station_id
 
 

@@ -1,5 +1,6 @@
 """`noisewatch station join`"""
 
+import os
 import sys
 import time
 from pathlib import Path
@@ -76,7 +77,20 @@ def join(
         line.close()
         warn("a station runs here with its earlier key; restart it, and run `station check`")
         return
+    else:
+        _leave_to_owner(config.station.data_dir, folder / enrolling.KEY_NAME)
     _prove(config, path, since_ms, is_running=not no_services)
+
+
+def _leave_to_owner(data_dir: Path, key_file: Path) -> None:
+    """Whoever owns the data folder runs the station, and must not find root's files in the way."""
+    from noisewatch.cli.station import become_owner
+
+    if os.geteuid() == 0:
+        owner = data_dir.stat()
+        for path in (key_file, *data_dir.glob("*.json")):
+            os.chown(path, owner.st_uid, owner.st_gid, follow_symlinks=False)
+        become_owner(data_dir)
 
 
 def _microphone(wanted: str | None, asks: bool) -> str:

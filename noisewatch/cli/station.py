@@ -98,7 +98,7 @@ def calibrate(
         calibrator=calibrator[:200],
         timeout_s=timeout,
     )
-    _become_owner(settings.station.data_dir)
+    become_owner(settings.station.data_dir)
     say("Take off the windscreen, fit the calibrator and switch it on. Waiting for a steady tone.")
     note = guided.calibrate(settings, request, lambda db: say(f"  {db or '-'} dB"))
     error_db = None if note.measured_db is None else round(note.measured_db - note.reference_db, 2)
@@ -186,7 +186,7 @@ def _load_file(config: Path) -> "StationConfig":
     return load(config, StationConfig)
 
 
-def _become_owner(folder: Path) -> None:
+def become_owner(folder: Path) -> None:
     """Files that root made in the station's folder would lock the service out of them."""
     if os.geteuid() == 0 and folder.is_dir() and (status := folder.stat()).st_uid:
         names = [user.pw_name for user in pwd.getpwall() if user.pw_uid == status.st_uid]

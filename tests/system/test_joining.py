@@ -3,8 +3,10 @@
 import http.client
 import json
 import os
+import re
 import ssl
 import stat
+import subprocess
 import sys
 import threading
 import time
@@ -30,7 +32,6 @@ from noisecore.config import MqttTable, load
 from noisecore.errors import InputError, NoisewatchError
 from noisecore.join_code import JoinCode
 from noisecore.mqtt import Connection
-from noisewatch.setup.broker import write_broker
 from noisewatch.setup.join import asking
 from noisewatch.setup.join.enrolling import Choices, enrol
 from station import service as station
@@ -44,30 +45,25 @@ class Server:
     def __init__(self, folder):
         self.folder, self.path = folder, folder / "aggregator.toml"
         self.port, self.password_port, http_port = free_port(), free_port(), free_port()
-        self.authority = Authority(folder / "authority").create()
-        issued = self.authority.issue_server(["localhost", "127.0.0.1"])
-        (folder / "server.pem").write_bytes(issued.certificate + issued.key)
-        files = {"certificate_file": folder / "server.pem", "key_file": folder / "server.pem"}
-        mqtt = write_broker(
-            folder, self.authority, port=self.port, password_port=self.password_port, **files
-        )
-        add = [program("mosquitto_passwd"), "-b", folder / "broker/passwords", "old", "secret"]
-        assert Process(add, folder / "passwd.log").start().popen.wait() == 0
-        self.path.write_text(
-            f'[aggregator]\nhttp_port = {http_port}\nhttp_cert_file = "server.pem"\n'
-            'data_dir = "data"\n[fleet]\nauthority_dir = "authority"\nhost = "localhost"\n'
-            f"mqtt_port = {self.port}\nhttp_port = {http_port}\n[mqtt]\n"
-            + "".join(f"{key} = {json.dumps(value)}\n" for key, value in mqtt.items())
+        ports = ["--mqtt-port", self.port, "--http-port", http_port]
+        ports += ["--password-port", self.password_port]
+        cli.succeed(
+            "setup", "--host", "127.0.0.1", "--dir", folder, *ports, "--no-services", "--yes"
         )
         self.config = load(self.path, AggregatorConfig)
-        command = [program("mosquitto"), "-c", folder / "mosquitto.conf"]
+        self.authority = Authority(self.config.fleet.authority_dir)
+        add = [program("mosquitto_passwd"), "-b", folder / "broker/passwords", "old", "secret"]
+        assert subprocess.call(add) == 0
+        conf = folder / "mosquitto.conf"
+        conf.write_text(re.sub(r"(?m)^listener \d+$", r"\g<0> 127.0.0.1", conf.read_text()))
+        command = [program("mosquitto"), "-c", conf]
         self.broker = Process(command, folder / "mosquitto.log")
 
     def open(self):
-        return noisewatch.open(self.folder / "data", config=self.path)
+        return noisewatch.open(self.config.aggregator.data_dir, config=self.path)
 
     def store(self):
-        return Store(self.folder / "data")
+        return Store(self.config.aggregator.data_dir)
 
     def invite(self, name, **options):
         with self.open() as network:
@@ -149,11 +145,10 @@ def test_two_commands_lead_to_a_level_that_the_server_has_confirmed(server, tmp_
     assert "The server has confirmed LAeq 77.0 dB" in done.stdout, done.stdout + done.stderr
     key = tmp_path / "pi/station.key"
     assert stat.S_IMODE(key.stat().st_mode) == 0o600
-    on_server = b"".join(path.read_bytes() for path in server.folder.rglob("*") if path.is_file())
-    assert key.read_bytes().split(b"\n")[2] not in on_server
-    secret = JoinCode.parse(code).secret
-    for form in (code.strip()[-20:].encode(), secret, secret.hex().encode()):
-        assert form not in on_server
+    secret, key_line = JoinCode.parse(code).secret, key.read_text().split("\n")[1]
+    # In another process: closing the store's file in this one would drop the aggregator's locks.
+    search = [program("grep"), "-rqF", server.folder, "-e", key_line]
+    assert subprocess.call([*search, "-e", code.strip()[-20:], "-e", secret.hex()]) == 1
 
 
 def test_a_missing_microphone_is_a_warning(server, tmp_path):
@@ -169,13 +164,14 @@ def test_the_broker_and_its_station_pass_the_strict_checks(server, tmp_path):
     context = ssl.create_default_context(cafile=mqtt.ca_file)
     context.verify_flags |= ssl.VERIFY_X509_STRICT
     context.load_cert_chain(mqtt.cert_file, mqtt.key_file)
+    assert Connection(mqtt, "strict", [])._client._ssl_context.verify_flags & ssl.VERIFY_X509_STRICT
     link = http.client.HTTPSConnection(mqtt.host, mqtt.port, context=context)
     link.connect()
-    assert ("DNS", "localhost") in link.sock.getpeercert()["subjectAltName"]
+    assert ("IP Address", "127.0.0.1") in link.sock.getpeercert()["subjectAltName"]
     link.close()
     verify = [program("openssl"), "verify", "-x509_strict", "-purpose", "sslclient"]
     verify += ["-CAfile", mqtt.ca_file, mqtt.cert_file]
-    assert Process(verify, tmp_path / "verify.log").start().popen.wait() == 0
+    assert subprocess.call(verify) == 0
 
 
 def test_a_used_expired_replaced_or_revoked_code_is_refused_and_leaves_nothing(server, tmp_path):
@@ -373,6 +369,28 @@ def test_what_is_revoked_while_the_broker_is_down_is_out_when_it_is_back(server,
     wait_for(lambda: listens(server.port))
     wait_for(lambda: not can_write(server, gone, "gone"))
     assert can_write(server, kept, "kept")
+
+
+def test_a_station_that_joins_again_keeps_its_own_settings(server, tmp_path):
+    path = tmp_path / "station.toml"
+    example = '[station]\nid = "pi"\ndata_dir = "x"\nwait_for_clock = true\n'
+    path.write_text(example + '[audio]\ndevice = "UMIK"\nfull_scale_db = 99\n')
+    first = join(server.invite("again"), tmp_path)
+    assert (first.station.wait_for_clock, first.audio.full_scale_db) == (True, None)
+    path.write_text(path.read_text().replace("[audio]", "[audio]\nchannel = 2"))
+    Sensitivity(first.station.data_dir, load(path, StationConfig).audio).confirm(121.5, 94)
+    second = join(server.invite("again"), tmp_path)
+    sensitivity = Sensitivity(second.station.data_dir, second.audio)
+    assert (second.audio.channel, sensitivity.known_db, sensitivity.problem) == (2, 121.5, None)
+
+
+def test_a_bad_response_file_or_full_scale_does_not_spend_the_code(server, tmp_path):
+    code = server.invite("careful")
+    (tmp_path / "letter.txt").write_text("Dear customer")
+    for bad in ({"response_file": tmp_path / "letter.txt"}, {"full_scale_db": float("nan")}):
+        with pytest.raises(InputError):
+            join(code, tmp_path / "a", **bad)
+    assert join(code, tmp_path / "b").station.id == "careful"
 
 
 def test_an_oversized_request_is_refused(server):

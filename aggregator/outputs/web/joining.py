@@ -16,7 +16,7 @@ from aggregator.outputs.web.logins import origin_of
 from aggregator.store.authority import Authority
 from aggregator.store.database import Store
 from noisecore import joining
-from noisecore.errors import FormatError, InputError, NoisewatchError
+from noisecore.errors import FormatError, NoisewatchError
 from noisecore.joining import Answer
 
 log = logging.getLogger(__name__)
@@ -86,7 +86,7 @@ class JoinRoute:
             with Store(self._config.aggregator.data_dir, wait_s=20) as store:
                 now_ms = time.time_ns() // 1_000_000
                 welcome = admitting.admit(store, self._config, code_hash, application, now_ms)
-        except (FormatError, InputError) as error:
+        except (FormatError, admitting.NotAdmittedError) as error:
             return 403, Answer(refusal=str(error))
         except (NoisewatchError, sqlite3.Error, OSError) as error:
             return 503, Answer(refusal=str(error), is_passing=True)

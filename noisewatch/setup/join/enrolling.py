@@ -8,14 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from cryptography.exceptions import UnsupportedAlgorithm
-from cryptography.hazmat.primitives.serialization import load_pem_public_key
-
 from noisecore.config import load, validate
 from noisecore.errors import InputError
 from noisecore.files import PUBLIC, write_whole
 from noisecore.join_code import JoinCode
 from noisecore.joining import MAX_RESPONSE_FILE_BYTES, Application, Welcome
+from noisecore.release import read_public_key
 from noisecore.settable import FULL_SCALE, OF_CAPTURE
 from noisecore.text import read_small_text
 from noisewatch.setup.join.asking import RefusedError, ask, certificate_request
@@ -41,11 +39,10 @@ class Choices:
 
 def settings_in_use(folder: Path) -> StationConfig | None:
     """Those of a station that has joined or measured here, unlike an example that was copied."""
-    try:
-        found = load(folder / CONFIG_NAME, StationConfig)
-    except InputError:
-        return None
-    return found if found.mqtt.key_file or (found.station.data_dir / SPOOL_NAME).exists() else None
+    found = _settings(folder)
+    if found and (found.mqtt.key_file or (found.station.data_dir / SPOOL_NAME).exists()):
+        return found
+    return None
 
 
 def enrol(
@@ -89,7 +86,7 @@ def enrol(
         say("Kept the response file with which this station last joined.")
     if response:
         audio["response_file"] = keep("station-response.txt", response)
-    station = _stated(before, "station") or {"data_dir": str(data_dir.absolute())}
+    station = _stated(before, "station") or _first_settings(folder, data_dir)
     station |= {"id": welcome.station, "allow_upgrades": choices.allow_upgrades}
     station["authority_file"] = keep("station-authority.crt", authority)
     if choices.allow_upgrades and (pinned := release_key or welcome.release_key):
@@ -123,6 +120,20 @@ def _forget_replaced(data_dir: Path, choices: Choices) -> None:
         from_afar.forget(data_dir, [FULL_SCALE])
 
 
+def _settings(folder: Path) -> StationConfig | None:
+    try:
+        return load(folder / CONFIG_NAME, StationConfig)
+    except InputError:
+        return None
+
+
+def _first_settings(folder: Path, data_dir: Path) -> dict[str, Any]:
+    """Of the example that the installer leaves, only what it says of the clock is kept."""
+    example = _stated(_settings(folder), "station")
+    on_clock = {key: value for key, value in example.items() if key == "wait_for_clock"}
+    return {"data_dir": str(data_dir.absolute())} | on_clock
+
+
 def _known_db(config: StationConfig) -> float | None:
     return Sensitivity(config.station.data_dir, from_afar.in_force(config).audio).known_db
 
@@ -152,13 +163,8 @@ def _response_text(path: str | None) -> str | None:
 def _release_key(path: Path | None) -> str | None:
     if path is None:
         return None
-    try:
-        load_pem_public_key((text := read_small_text(path, 16_384)).encode())
-    except InputError:
-        raise
-    except (ValueError, UnsupportedAlgorithm):
-        raise InputError(f"{path} is no public key in PEM form; give the .pub file") from None
-    return text
+    read_public_key(path)
+    return read_small_text(path)
 
 
 def _broker_authorities(welcome: Welcome) -> bytes:
