@@ -4,16 +4,17 @@ BIN = $(VENV)/bin
 TEST_PACKAGES = libportaudio2 libasound2-plugins mosquitto pulseaudio pulseaudio-utils \
 	alsa-utils openssl systemd shellcheck influxdb victoria-metrics chromium poppler-utils \
 	nodejs gcc libc6-dev gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user-static
+REHEARSAL_PACKAGES = mmdebstrap qemu-system-x86 qemu-utils e2fsprogs git gcc libc6-dev
 
 BUILT_FROM = pyproject.toml station/meter/kernel.c station/meter/kernel_loops.h
 
-.PHONY: demo test lint drill bench rules
+.PHONY: demo test lint drill rehearsal bench rules
 
 demo: $(VENV)/installed
 	$(BIN)/noisewatch demo
 
 test: lint
-	shellcheck deploy/*.sh .ci/run
+	shellcheck deploy/*.sh tests/rehearsal/*.sh .ci/run
 	$(BIN)/pytest -n 3 --dist worksteal
 
 rules: $(VENV)/installed-dev
@@ -22,6 +23,10 @@ rules: $(VENV)/installed-dev
 drill: $(VENV)/installed-dev
 	$(BIN)/python -m tests.drill.fast --faults 10000
 	$(BIN)/python -m tests.drill --faults 110
+
+rehearsal: $(VENV)/installed
+	@sh deploy/apt-install.sh $(REHEARSAL_PACKAGES)
+	$(BIN)/python -m tests.rehearsal $(STEPS)
 
 bench: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.meter
