@@ -1,5 +1,6 @@
 """Looking after stations from afar. A command is queued here, and the running service sends it."""
 
+import os
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from aggregator.api.decisions import signature
 from aggregator.api.table import Table
 from aggregator.model.rows.fleet import CommandRow, FindingRow, FleetRow
 from aggregator.results.network import station_status
-from aggregator.store import commands, presence, retirement
+from aggregator.store import admissions, commands, presence, retirement
 from aggregator.store.authority import Authority
 from aggregator.store.commands import Queued
 from aggregator.store.stations import Station
@@ -25,6 +26,7 @@ from noisecore.files import write_whole
 from noisecore.release import PUBLIC_KEY_NAME, Label, read_label, read_public_key
 from noisecore.times import to_datetime
 
+_GONE = ("retired", "revoked")
 _OPEN = ("waiting", "working")
 _NO_COMMANDS = (
     "a station obeys only an authority that it has pinned, and one with a password or of the first"
@@ -55,12 +57,12 @@ class Fleet:
         self._access, self._select = access, select
 
     def stations(self, *names: str) -> Table[FleetRow]:
-        """Versions and health, of those that have ever spoken over MQTT."""
+        """Versions and health, of those that have joined or have ever spoken over MQTT."""
         store = self._access.store
         with store.reading():
-            live = [each for each in self._select(names) if presence.is_live(store, each.key)]
+            live = [each for each in self._select(names) if self._is_member(each)]
             table = Table(map(self._station_row, live), FleetRow.TYPES)
-        if deaf := [r.station for r in table if r.takes_commands is False and r.state != "retired"]:
+        if deaf := [r.station for r in table if r.takes_commands is False and r.state not in _GONE]:
             why = _NO_COMMANDS.format(id="ID")
             table.cautions.append(f"no commands are taken by {', '.join(deaf)}: {why}")
         return table
@@ -121,7 +123,10 @@ class Fleet:
         store, signed = self._access.store, signature(author, reason)
         chosen = self._to_upgrade(names, label)
         path = commands.release_path(store.data_dir, label.sha256)
-        _make_folder(path.parent)
+        path.parent.mkdir(exist_ok=True)
+        if os.geteuid() == 0:
+            owner = store.data_dir.stat()
+            os.chown(path.parent, owner.st_uid, owner.st_gid, follow_symlinks=False)
         write_whole(path, archive, 0o644)
         with store.writing():
             first = commands.add(store, chosen[0], action, signed)
@@ -163,12 +168,20 @@ class Fleet:
         with store.writing():
             return self._rows([commands.add(store, each, action, signed) for each in chosen])
 
+    def _is_member(self, station: Station) -> bool:
+        store = self._access.store
+        return presence.is_live(store, station.key) or bool(admissions.of(store, station.id).key)
+
     def _why_not(self, station: Station, *, upgrading: bool = False) -> str | None:
         store = self._access.store
-        if not presence.is_live(store, station.key) and station_status(store, station).first:
-            return f"{station.id} takes no commands: it has only imported data"
-        health = presence.read(store, station.key).health
-        if health and not health.commands:
+        admission, seen = admissions.of(store, station.id), presence.read(store, station.key)
+        if admission.is_revoked:
+            return f"{station.id} is revoked; `noisewatch fleet add {station.id}` admits a card"
+        if not self._is_member(station):
+            return f"{station.id} takes no commands: it has never connected; see `fleet add -h`"
+        health = seen.health
+        # One that has only just joined may not have spoken since.
+        if health and not health.commands and (seen.online or not admission.key):
             return f"{station.id} takes no commands: {_NO_COMMANDS.format(id=station.id)}"
         if upgrading and health and health.commands and not health.commands.allows_upgrades:
             return f"{station.id} takes no release: {_NO_UPGRADES}"
@@ -204,7 +217,7 @@ class Fleet:
             why = self._why_not(station, upgrading=True)
             if station.id in names and why:
                 raise InputError(why)
-            is_away = retirement.of(store, station.key) or not presence.is_live(store, station.key)
+            is_away = retirement.of(store, station.key) or not self._is_member(station)
             if station.id not in names and (is_away or self._has(station, label)):
                 continue
             if why:
@@ -234,6 +247,10 @@ class Fleet:
         store = self._access.store
         status, health = station_status(store, station), presence.read(store, station.key).health
         obeys = health.commands if health else None
+        if admissions.of(store, station.id).is_revoked:
+            status["state"] = "revoked"
+        elif not presence.is_live(store, station.key):
+            status["state"] = "joined"
         given = self._rows(commands.of(store, station))
         return FleetRow(
             **{name: status[name] for name in FleetRow.COLUMNS if name in status},
@@ -289,13 +306,6 @@ def _made(kind: type[ActionT], **fields: Any) -> ActionT:
     except ValidationError as error:
         problem = error.errors()[0]
         raise InputError(f"{problem['loc'][0]}: {problem['msg']}") from None
-
-
-def _make_folder(folder: Path) -> None:
-    """Made under sudo, it must still be open to the service."""
-    if not folder.exists():
-        folder.mkdir()
-        folder.chmod(0o755)
 
 
 def _time(instant_ms: int, station: Station) -> datetime:

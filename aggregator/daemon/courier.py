@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from aggregator.intake.answers import store_answer
 from aggregator.model.config import AggregatorConfig
-from aggregator.store import commands, presence, stations
+from aggregator.store import admissions, commands, presence, stations
 from aggregator.store.authority import Authority
 from aggregator.store.commands import Queued
 from aggregator.store.database import Store
@@ -75,7 +75,7 @@ class Courier:
     def _take(self, message: Message, now_s: float) -> None:
         address = self._config.mqtt.topics.parse(message.topic)
         station = stations.find(self._store, address[0]) if address else None
-        if station is None or message.retained:
+        if not station or message.retained or admissions.of(self._store, station.id).is_revoked:
             return
         answer, errand = unpack_answer(message.payload), self._errands.get(station.key)
         if answer.state != "working":
@@ -102,6 +102,8 @@ class Courier:
             return
         seen = presence.read(self._store, command.station.key)
         if seen.health is None or seen.online is False:
+            return
+        if admissions.of(self._store, command.station.id).is_revoked:
             return
         if seen.health.commands is None:
             self._fail(command, "the station takes no commands; `noisewatch fleet list` says why")

@@ -76,7 +76,7 @@ def check(config: StationConfig, number: int, *, meter: bool) -> Answer:
 
 
 def _main(meter: bool) -> None:
-    os.nice(39)
+    os.nice(10)
     from station.conformance.bench import Bench
     from station.conformance.suite import run_all, tightest
     from station.diagnosis import diagnose

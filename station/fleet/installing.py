@@ -110,7 +110,7 @@ def _fitting(names: list[str]) -> list[str]:
 
 def _require_loads(folder: Path, version: str) -> None:
     """This also compiles it, which shortens the pause when it takes over."""
-    script = "import os; os.nice(39); import noisewatch.cli.main, station.service"
+    script = "import os; os.nice(10); import noisewatch.cli.main, station.service"
     environment = environment_for(folder)
     own = set(filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep)))
     path = environment["PYTHONPATH"].split(os.pathsep) + [p for p in sys.path if p not in own]

@@ -151,6 +151,21 @@ def test_two_commands_lead_to_a_level_that_the_server_has_confirmed(server, tmp_
     assert subprocess.call([*search, "-e", code.strip()[-20:], "-e", secret.hex()]) == 1
 
 
+def test_a_station_that_has_joined_takes_settings_until_it_is_revoked(server, tmp_path):
+    config = join(server.invite("obedient"), tmp_path)
+    sound = tmp_path / "sound.wav"
+    soundfile.write(sound, np.random.default_rng(1).normal(0, 0.01, 60 * 48000), 48000)
+    audio = config.audio.model_copy(update={"device": None, "file": sound, "speed": 2})
+    with server.open() as network:
+        given = network.fleet.set("obedient", {"batch_s": 30})
+        with station.running(config.model_copy(update={"audio": audio})) as service:
+            wait_for(lambda: service.step() or network.fleet.wait(given, 0)[0].state == "done")
+        server.revoke("obedient")
+        assert network.fleet.stations("obedient")[0].state == "revoked"
+        with pytest.raises(InputError, match="is revoked"):
+            network.fleet.check("obedient")
+
+
 def test_a_missing_microphone_is_a_warning(server, tmp_path):
     options = ["--dir", tmp_path, "--no-services", "--yes", "--device", "not plugged in"]
     done = cli.succeed("station", "join", server.invite("deaf").text, *options)
