@@ -9,11 +9,11 @@ from aggregator.model.choices import Character, SourceKind
 from aggregator.model.rows.sources import MarkRow
 from aggregator.model.rows.upkeep import MaskRow
 from aggregator.outputs.web.context import Format, open_station, respond, schema_of
+from aggregator.outputs.web.roles import ANONYMOUS, OPERATOR, VIEWER, author_of
 from aggregator.store.log import MAX_TEXT
 
 router = APIRouter(prefix="/api/stations/{station}")
 MASK_COLUMNS = MaskRow.COLUMNS
-ANONYMOUS = "web"
 
 
 class Signed(BaseModel):
@@ -45,33 +45,33 @@ class Mark(Signed):
     only: bool = False
 
 
-@router.post("/events/{event}/label")
+@router.post("/events/{event}/label", dependencies=[OPERATOR])
 def label(request: Request, station: str, event: str, body: Label) -> dict[str, str]:
     """Say what an event was. `none` takes a label back."""
     with open_station(request, station) as found:
-        author = body.author or ANONYMOUS
+        author = author_of(request, body.author)
         found.label(
             event, body.source, high_energy=body.high_energy, reason=body.reason, author=author
         )
     return {"id": event, "source": body.source}
 
 
-@router.get("/masks", responses=schema_of(MaskRow))
+@router.get("/masks", responses=schema_of(MaskRow), dependencies=[VIEWER])
 def list_masks(request: Request, station: str, output: Format = "json") -> Response:
     """The masks in force."""
     with open_station(request, station) as found:
         return respond(found.masks(), output)
 
 
-@router.post("/masks", status_code=201)
+@router.post("/masks", status_code=201, dependencies=[OPERATOR])
 def mask(request: Request, station: str, body: Mask) -> dict[str, Any]:
     """Exclude an interval. It needs a reason."""
     with open_station(request, station) as found:
-        author = body.author or ANONYMOUS
+        author = author_of(request, body.author)
         return {"id": found.mask(body.first, body.last, body.reason, author=author).id}
 
 
-@router.delete("/masks/{number}", status_code=204)
+@router.delete("/masks/{number}", status_code=204, dependencies=[OPERATOR])
 def unmask(
     request: Request,
     station: str,
@@ -80,25 +80,25 @@ def unmask(
 ) -> None:
     """Undo a mask. The log keeps both entries."""
     with open_station(request, station) as found:
-        found.unmask(number, author=author or ANONYMOUS)
+        found.unmask(number, author=author_of(request, author))
 
 
-@router.get("/marks", responses=schema_of(MarkRow))
+@router.get("/marks", responses=schema_of(MarkRow), dependencies=[VIEWER])
 def list_marks(request: Request, station: str, output: Format = "json") -> Response:
     """The marks in force."""
     with open_station(request, station) as found:
         return respond(found.marks(), output)
 
 
-@router.post("/marks", status_code=201)
+@router.post("/marks", status_code=201, dependencies=[OPERATOR])
 def mark(request: Request, station: str, body: Mark) -> dict[str, Any]:
     """Say when a source runs, or when none does. It needs a reason."""
     with open_station(request, station) as found:
-        given: dict[str, Any] = dict(body) | {"author": body.author or ANONYMOUS}
+        given: dict[str, Any] = dict(body) | {"author": author_of(request, body.author)}
         return {"id": found.mark(**given).id}
 
 
-@router.delete("/marks/{number}", status_code=204)
+@router.delete("/marks/{number}", status_code=204, dependencies=[OPERATOR])
 def unmark(
     request: Request,
     station: str,
@@ -107,4 +107,4 @@ def unmark(
 ) -> None:
     """Undo a mark. The log keeps both entries."""
     with open_station(request, station) as found:
-        found.unmark(number, author=author or ANONYMOUS)
+        found.unmark(number, author=author_of(request, author))

@@ -11,6 +11,7 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from aggregator.outputs.web.logins import WINDOW_S, Logins, TooManyAttemptsError
+from aggregator.outputs.web.roles import Visitor
 from noisecore.network import is_loopback
 
 MAX_BODY_BYTES = 16_384
@@ -51,6 +52,8 @@ class Guard:
         # Without a token, a site that points its own name at loopback would count as this one.
         if self._token is None and not is_loopback(_host_name(host)):
             return 403, "ask for this service as localhost or 127.0.0.1, or set a token"
+        visitor = Visitor("operator" if self._token else "administrator")
+        scope.setdefault("state", {})["visitor"] = visitor
         needs_login = self._token and scope["path"] != "/health" and not self._has_token(headers)
         if needs_login and (refusal := await self._login_refusal(scope, headers)):
             return refusal
@@ -88,8 +91,7 @@ class Guard:
             return 429, f"too many wrong passwords; try again in {WINDOW_S // 60} minutes"
         if role is None:
             return 401, "give an account's name and password, or the token"
-        if role == "viewer" and scope["method"] not in ("GET", "HEAD"):
-            return 403, "a viewer may only read"
+        scope["state"]["visitor"] = Visitor(role, name)
         return None
 
 

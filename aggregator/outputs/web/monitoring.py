@@ -8,6 +8,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_l
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from aggregator.outputs.web.roles import ANYONE, VIEWER
 from aggregator.store import alerts, presence, quarantine, slots, stations, unmirrored
 from aggregator.store.database import Store
 
@@ -34,7 +35,7 @@ _HEALTH = {
 }
 
 
-@router.get("/health")
+@router.get("/health", dependencies=[ANYONE])
 def health(request: Request) -> Response:
     """200 while records can be received and stored, and 503 otherwise. It needs no token."""
     problems: list[str] = request.app.state.problems()
@@ -42,7 +43,7 @@ def health(request: Request) -> Response:
     return JSONResponse(body, 503 if problems else 200)
 
 
-@router.get("/metrics", response_class=Response)
+@router.get("/metrics", response_class=Response, dependencies=[VIEWER])
 def metrics(request: Request) -> Response:
     """In Prometheus' text format."""
     registry = CollectorRegistry()

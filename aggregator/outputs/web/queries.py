@@ -22,6 +22,7 @@ from aggregator.outputs.web.context import (
     respond,
     schema_of,
 )
+from aggregator.outputs.web.roles import PUBLIC, VIEWER
 from noisecore.arrays import Floats
 from noisecore.bands import NOMINAL_HZ
 from noisecore.errors import InputError
@@ -37,21 +38,21 @@ Share = Annotated[float | None, Query(ge=0, le=1)]
 Kind = Literal["train", "aircraft", "road", "other", "unknown"]
 
 
-@router.get("/stations", responses=schema_of(StatusRow))
+@router.get("/stations", responses=schema_of(StatusRow), dependencies=[PUBLIC])
 def list_stations(request: Request, output: Format = "json") -> Response:
     """Every station, with its state and health."""
     with open_network(request) as network:
         return respond(network.status(), output)
 
 
-@router.get("/alerts", responses=schema_of(AlertRow))
+@router.get("/alerts", responses=schema_of(AlertRow), dependencies=[VIEWER])
 def list_alerts(request: Request, cleared: bool = False, output: Format = "json") -> Response:
     """The alerts that are raised or, with `cleared`, the last thousand."""
     with open_network(request) as network:
         return respond(network.alerts(cleared=cleared), output)
 
 
-@router.get("/stations/{station}/levels", responses=schema_of(LevelsRow))
+@router.get("/stations/{station}/levels", responses=schema_of(LevelsRow), dependencies=[PUBLIC])
 def levels(
     request: Request,
     station: str,
@@ -80,7 +81,7 @@ def levels(
         return respond(rows, output)
 
 
-@router.get("/stations/{station}/events", responses=schema_of(EventRow))
+@router.get("/stations/{station}/events", responses=schema_of(EventRow), dependencies=[PUBLIC])
 def events(
     request: Request,
     station: str,
@@ -111,7 +112,7 @@ def events(
     return answer
 
 
-@router.get("/stations/{station}/events/{event}")
+@router.get("/stations/{station}/events/{event}", dependencies=[PUBLIC])
 def event_detail(request: Request, station: str, event: str) -> dict[str, Any]:
     """One event, with its profile and spectrogram and some seconds either side."""
     with open_station(request, station) as found:
@@ -127,7 +128,9 @@ def event_detail(request: Request, station: str, event: str) -> dict[str, Any]:
     }
 
 
-@router.get("/stations/{station}/assessments", responses=schema_of(PeriodRow))
+@router.get(
+    "/stations/{station}/assessments", responses=schema_of(PeriodRow), dependencies=[PUBLIC]
+)
 def assessments(
     request: Request,
     station: str,
@@ -145,7 +148,7 @@ def assessments(
             return respond(api.Table([], PeriodRow.TYPES | PeriodRow.ADDED), output)
 
 
-@router.get("/stations/{station}/verdicts", responses=schema_of(VerdictRow))
+@router.get("/stations/{station}/verdicts", responses=schema_of(VerdictRow), dependencies=[PUBLIC])
 def verdicts(
     request: Request,
     station: str,
@@ -163,7 +166,7 @@ def verdicts(
             return respond(api.Table([], VerdictRow.TYPES | VerdictRow.ADDED), output)
 
 
-@router.get("/stations/{station}/history")
+@router.get("/stations/{station}/history", dependencies=[PUBLIC])
 def time_history(request: Request, station: str, span: Range) -> dict[str, Any]:
     """LAeq and band Leq in up to 1,500 equal steps. Steps of a minute or more hold valid time
     only."""

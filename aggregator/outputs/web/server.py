@@ -11,17 +11,18 @@ from importlib.metadata import version
 from pathlib import Path
 
 import uvicorn
-from fastapi import FastAPI, Request
+from fastapi import Depends, FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 from aggregator.api.accounts import Accounts
 from aggregator.model.config import AggregatorConfig, AggregatorTable
-from aggregator.outputs.web import decisions, monitoring, queries, reports, teaching
+from aggregator.outputs.web import decisions, monitoring, people, queries, reports, teaching
 from aggregator.outputs.web.guard import Guard
 from aggregator.outputs.web.joining import JoinRoute
 from aggregator.outputs.web.logins import Logins
+from aggregator.outputs.web.roles import refuse_undeclared
 from aggregator.outputs.web.tls import Certificate, context_for
 from aggregator.store.authority import Authority
 from noisecore.errors import InputError, NoisewatchError
@@ -36,12 +37,20 @@ SHORTEST_TOKEN = 16
 
 def make_app(data_dir: Path, token: str | None, problems: Callable[[], list[str]]) -> FastAPI:
     # FastAPI's own documentation pages load their scripts from elsewhere.
-    app = FastAPI(title="noisewatch", version=version("noisewatch"), docs_url=None, redoc_url=None)
+    app = FastAPI(
+        title="noisewatch",
+        version=version("noisewatch"),
+        docs_url=None,
+        redoc_url=None,
+        dependencies=[Depends(refuse_undeclared)],
+    )
     app.state.data_dir, app.state.problems = data_dir, problems
+    app.state.accounts = Accounts(data_dir)
+    app.include_router(people.router)
     for module in (queries, decisions, teaching, reports, monitoring):
         app.include_router(module.router)
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
-    app.add_middleware(Guard, token=token, logins=Logins(Accounts(data_dir)))
+    app.add_middleware(Guard, token=token, logins=Logins(app.state.accounts))
     for kind in (NoisewatchError, RequestValidationError, sqlite3.OperationalError, UnicodeError):
         app.add_exception_handler(kind, _explain)
     return app
