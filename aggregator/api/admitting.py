@@ -105,6 +105,8 @@ def revoke(store: Store, config: AggregatorConfig, station_id: str, signed: Sign
         admissions.save(store, station_id, replace(before.with_key(None), code_hash=None))
         if station and not before.is_revoked:
             _log(store, station, "revoked", before.key, signed)
+            # Its last will is no longer heard.
+            presence.note_online(store, station.key, False)
     try:
         return tell_broker(store, config, station_id)
     except broker_roles.BrokerError as error:
@@ -190,6 +192,6 @@ def _last_full_scale_db(store: Store, station: stations.Station, now_ms: int) ->
 def _log(
     store: Store, station: stations.Station, change: str, key: str | None, signed: Signature
 ) -> None:
-    about = signed.time_ms, signed.time_ms, signed.author, signed.reason
+    about = signed.time_ms, signed.time_ms, signed.author, signed.reason or change
     entry = LogEntry(admissions.KIND, *about, {"change": change, "key": key})
     log.append(store, station.key, entry, signed.time_ms)

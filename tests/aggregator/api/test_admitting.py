@@ -7,6 +7,7 @@ from aggregator.api import admitting
 from aggregator.intake.ingest import Ingest
 from aggregator.model.config import AggregatorConfig, FleetTable
 from aggregator.outputs.web.joining import MOST_FAILURES, WINDOW_S, Attempts
+from aggregator.store import presence
 from aggregator.store.authority import Authority
 from aggregator.store.database import Store
 from aggregator.store.log import Signature
@@ -28,7 +29,9 @@ def test_the_aggregator_itself_takes_nothing_from_a_revoked_station(tmp_path):
     with Store(tmp_path, create=True) as store:
         ingest = Ingest(store, config)
         assert ingest.accept([batch], NOW_MS)
+        ingest.accept([Message("noisewatch/s/status", b"online")], NOW_MS)
         assert admitting.revoke(store, config, "s", SIGNED) is False
+        assert presence.offline(store)
         assert not ingest.accept([batch], NOW_MS)
         admitting.lift_revocation(store, config, "s", SIGNED)
         assert ingest.accept([batch], NOW_MS)
