@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 TEST_PACKAGES = libportaudio2 libasound2-plugins mosquitto pulseaudio pulseaudio-utils \
-	alsa-utils openssl systemd shellcheck influxdb victoria-metrics chromium poppler-utils \
+	alsa-utils faketime openssl systemd shellcheck influxdb victoria-metrics chromium poppler-utils \
 	nodejs gcc libc6-dev gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user-static
 REHEARSAL_PACKAGES = mmdebstrap qemu-system-x86 qemu-utils e2fsprogs git gcc libc6-dev
 
