@@ -70,6 +70,7 @@ MOVED = {
     "report.figures": "results.figures.gathering",
     "report.figures:WHOLE_FROM": "results.assessment.annual",
     "report.figures:worst": "results.assessment.tally",
+    "report.italian": "outputs.wording",
     "report.patterns": "results.figures.patterns",
     "report.patterns:Row": "results.figures.single_tables",
     "report.patterns:of_events": "results.figures.single_tables",

@@ -16,7 +16,7 @@ from aggregator.model.event import SOURCES
 from aggregator.model.limits import Basis
 from aggregator.model.reasons import REASONS
 from aggregator.model.site import About, Instrument, Site
-from aggregator.outputs.report.italian import ITALIAN
+from aggregator.outputs.wording import ITALIAN
 from noisecore.flags import Flag
 from noisewatch.simulator.passages import Scene
 from noisewatch.simulator.records import simulated_records

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 from aggregator.model.limits import LIMITS
-from aggregator.outputs.report.italian import ITALIAN, LIMIT_WORDS
+from aggregator.outputs.wording import ITALIAN, LIMIT_WORDS
 from noisecore.errors import InputError
 
 ABSENT = "\N{EN DASH}"

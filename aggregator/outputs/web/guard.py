@@ -17,7 +17,11 @@ from noisecore.network import is_loopback
 MAX_BODY_BYTES = 16_384
 MAX_QUERY_BYTES = 2048
 _HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'; base-uri 'none'",
+    "Content-Security-Policy": (
+        "default-src 'self'; frame-ancestors 'none'; base-uri 'none'; img-src 'self' data: blob:;"
+        # The hash is that of nothing: plotly adds its rules to an empty style element.
+        " style-src 'self' 'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
+    ),
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "no-referrer",
     "Cross-Origin-Resource-Policy": "same-origin",

@@ -18,7 +18,15 @@ from fastapi.staticfiles import StaticFiles
 
 from aggregator.api.accounts import Accounts
 from aggregator.model.config import AggregatorConfig, AggregatorTable
-from aggregator.outputs.web import decisions, monitoring, people, queries, reports, teaching
+from aggregator.outputs.web import (
+    decisions,
+    libraries,
+    monitoring,
+    people,
+    queries,
+    reports,
+    teaching,
+)
 from aggregator.outputs.web.guard import Guard
 from aggregator.outputs.web.joining import JoinRoute
 from aggregator.outputs.web.logins import Logins
@@ -49,6 +57,7 @@ def make_app(data_dir: Path, token: str | None, problems: Callable[[], list[str]
     app.include_router(people.router)
     for module in (queries, decisions, teaching, reports, monitoring):
         app.include_router(module.router)
+    app.mount("/lib", libraries.files)
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
     app.add_middleware(Guard, token=token, logins=Logins(app.state.accounts))
     for kind in (NoisewatchError, RequestValidationError, sqlite3.OperationalError, UnicodeError):

@@ -1,38 +1,82 @@
-// Routes: #/, and #/PAGE/STATION.
+// The frame: it shows the view that the address names.
+import { addressOf, current } from "./address.js";
 import { get } from "./api.js";
-import { el, guarded, hint, refreshing } from "./dom.js";
-import { showNetwork } from "./network.js";
-import { showReview } from "./review.js";
-import { showStation } from "./station.js";
+import { byId, el, guarded, hint, refreshing } from "./dom.js";
+import { load } from "./libraries.js";
+import { VIEWS } from "./views.js";
+import { language, switchLanguage, t } from "./words.js";
 
-const PAGES = { station: ["Station", showStation], review: ["Review", showReview] };
+/** @import { Row, Shown, View } from "./views.js" */
+
+const ROLES = ["public", "viewer", "operator", "administrator"];
+/** @type {Shown} */
 let page = {};
 
+/**
+ * @param {View[]} views
+ * @param {View | undefined} shown
+ * @param {string | null} id
+ */
+const tabs = (views, shown, id) => views.filter((each) => !each.hidden).map((each) =>
+  el("a", { href: addressOf(each.name, id), "aria-current": each === shown ? "page" : null }, each.title));
+
 async function route() {
-  const address = location.hash;
-  const [, name, id] = address.split("/");
-  const tab = (href, text, isCurrent) => el("a", { href, "aria-current": isCurrent ? "page" : null }, text);
-  const isStation = Object.hasOwn(PAGES, name) && id;
-  document.getElementById("tabs").replaceChildren(
-    tab("#/", "Network", !isStation),
-    ...Object.entries(isStation ? PAGES : {}).map(([key, [text]]) => tab(`#/${key}/${id}`, text, key === name)));
-  // A page that is still loading when another is chosen then draws into a view that is gone.
-  const view = el("div");
-  document.getElementById("view").replaceChildren(view);
+  const { name, id, parameters } = current();
+  // A view that is still loading when another is chosen then draws into an element that is gone.
+  const view = el("div", { "aria-busy": true }, hint(t("Loading…")));
+  page.leave?.();
   page = {};
-  const station = isStation && (await get("api/stations")).find((each) => each.station === decodeURIComponent(id));
-  if (isStation && !station?.last) return view.append(hint("This station has no records."));
-  const shown = await (isStation ? PAGES[name][1](view, station) : showNetwork(view));
-  if (location.hash === address) page = shown;
+  byId("view").replaceChildren(view);
+  try {
+    const { role } = await get("api/me");
+    const allowed = VIEWS.filter((each) => ROLES.indexOf(role) >= ROLES.indexOf(each.role ?? "public"));
+    const chosen = allowed.find((each) => each.name === name);
+    /** @type {[Row[], any, unknown]} */
+    const [stations, module] = await Promise.all([
+      chosen?.site && id ? get("api/stations", { station: id }) : [],
+      chosen && import(`./views/${chosen.name}.js`),
+      chosen?.css && load(`views/${chosen.name}.css`),
+    ]);
+    if (!view.isConnected) return;
+    const station = stations.find((each) => each.station === id);
+    byId("tabs").replaceChildren(...tabs(allowed.filter((each) => !each.site), chosen, null));
+    byId("site-tabs").replaceChildren(...tabs(allowed.filter((each) => each.site), chosen, id));
+    byId("site-tabs").hidden = !station;
+    document.title = [station?.name || id, chosen?.title, "noisewatch"].filter(Boolean).join(" · ");
+    if (!chosen || (chosen.site && !station)) return view.replaceChildren(el("h1", {}, t("There is no such page, or you may not see it.")));
+    if (station && !station.last) return view.replaceChildren(el("h1", {}, id), hint(t("This station has no records.")));
+    view.replaceChildren();
+    const shown = (await module.show(view, station, parameters)) ?? {};
+    if (view.isConnected) page = shown;
+    else shown.leave?.();
+  } catch (error) {
+    if (view.isConnected) throw error;
+  } finally {
+    view.removeAttribute("aria-busy");
+  }
 }
 
-const author = document.getElementById("author");
+document.documentElement.lang = language;
+byId("tabs").ariaLabel = t("Main");
+byId("site-tabs").ariaLabel = t("This site");
+byId("units").textContent = t("Levels in dB re 20 µPa, at the station's local time.");
+Object.assign(byId("skip"), { textContent: t("Skip to the content"), onclick: () => byId("view").focus() });
+Object.assign(byId("language"), language === "it" ? { textContent: "English", lang: "en" } : { textContent: "Italiano", lang: "it" });
+byId("language").onclick = switchLanguage;
+
+const author = /** @type {HTMLInputElement} */ (byId("author"));
+byId("author-label").textContent = t("Your name");
 author.value = localStorage.getItem("author") ?? "";
 author.onchange = () => localStorage.setItem("author", author.value);
-window.onhashchange = guarded(route);
+
+window.onhashchange = () => {
+  byId("view").focus({ preventScroll: true });
+  guarded(route)();
+};
 window.onresize = () => page.resize?.();
 window.onkeydown = (event) => {
-  if (!event.target.matches("input, select") && !event.ctrlKey && !event.metaKey && !event.altKey) page.key?.(event);
+  const isTyping = event.target instanceof Element && event.target.matches("input, select, textarea");
+  if (!isTyping && !event.ctrlKey && !event.metaKey && !event.altKey) page.key?.(event);
 };
 setInterval(() => !document.hidden && page.tick && refreshing(page.tick), 5000);
 guarded(route)();

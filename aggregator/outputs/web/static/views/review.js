@@ -1,7 +1,7 @@
-import { get, post, stationPath } from "./api.js";
-import { el, guarded, hint, level, section, table, wallClock } from "./dom.js";
-import { drawLevels, showSpectrogram } from "./plots.js";
-import { lastYear, sourceTable } from "./summary.js";
+import { get, post, stationPath } from "../api.js";
+import { el, guarded, hint, level, section, table, wallClock } from "../dom.js";
+import { drawLevels, showSpectrogram } from "../plots.js";
+import { lastYear, sourceTable } from "../summary.js";
 
 const KEYS = { t: "train", a: "aircraft", r: "road", o: "other", u: "unknown", x: "none" };
 // The loudest come first, since they move the results most.
@@ -13,7 +13,7 @@ const QUEUES = {
   Labelled: { labelled: true, order: "newest" },
 };
 
-export async function showReview(view, station) {
+export async function show(view, station) {
   const path = stationPath(station.station);
   const state = { events: [], place: 0, detail: null };
   const [levels, bands] = ["Level of the event", "Its spectrogram"].map((name) => el("canvas", { role: "img", "aria-label": name }));

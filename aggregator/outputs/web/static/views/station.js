@@ -1,12 +1,12 @@
-import { between, get, post, remove, stationPath } from "./api.js";
-import { el, guarded, hint, section, table, wallClock } from "./dom.js";
-import { drawLevels, localTime, showSpectrogram, timeAt } from "./plots.js";
-import { calendar, lastYear, sourceTable } from "./summary.js";
+import { between, get, post, remove, stationPath } from "../api.js";
+import { el, guarded, hint, section, table, wallClock } from "../dom.js";
+import { drawLevels, localTime, showSpectrogram, timeAt } from "../plots.js";
+import { calendar, lastYear, sourceTable } from "../summary.js";
 
 const SPANS = { "10 min": 6e5, Hour: 36e5, Day: 864e5, Week: 7 * 864e5, Month: 31 * 864e5 };
 const MASKED = "rgba(179, 38, 30, .18)", CHOSEN = "rgba(23, 96, 127, .2)";
 
-export async function showStation(view, station) {
+export async function show(view, station) {
   const path = stationPath(station.station), zone = station.timezone;
   // `endMs` is null while the plots follow the newest data.
   const state = { spanMs: SPANS.Hour, endMs: null, chosen: null, masks: [], history: null, shown: null };

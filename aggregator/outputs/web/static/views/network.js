@@ -1,7 +1,7 @@
-import { get, stationPath } from "./api.js";
-import { el, hint, section, table, wallClock } from "./dom.js";
+import { get, stationPath } from "../api.js";
+import { el, hint, section, table, wallClock } from "../dom.js";
 
-export async function showNetwork(view) {
+export async function show(view) {
   const refresh = async () => {
     const [stations, alerts, reports] = await Promise.all([get("api/stations"), get("api/alerts"), get("api/reports")]);
     const download = (r) => el("a", { href: `${stationPath(r.station)}/reports/${encodeURIComponent(r.name)}` }, r.name);
