@@ -43,6 +43,7 @@ def join(
     release_key: Annotated[
         Path | None, typer.Option(help="The public key of releases. Default: the server's.")
     ] = None,
+    meter: Annotated[bool, typer.Option(help="Run the class 1 signals too.")] = True,
 ) -> None:
     """Join a network: make a key, write station.toml, start measuring, and check it all."""
     from noisecore.join_code import JoinCode
@@ -79,7 +80,7 @@ def join(
         return
     else:
         _leave_to_owner(config.station.data_dir, folder / enrolling.KEY_NAME)
-    _prove(config, path, since_ms, is_running=not no_services)
+    _prove(config, path, since_ms, is_running=not no_services, meter=meter)
 
 
 def _leave_to_owner(data_dir: Path, key_file: Path) -> None:
@@ -138,7 +139,9 @@ def _ask_calibration(
     return response_file, full_scale_db
 
 
-def _prove(config: "StationConfig", path: Path, since_ms: int, *, is_running: bool) -> None:
+def _prove(
+    config: "StationConfig", path: Path, since_ms: int, *, is_running: bool, meter: bool
+) -> None:
     from noisecore.times import to_text
     from noisewatch.cli.station import print_check
     from noisewatch.setup.join import first_level
@@ -149,7 +152,7 @@ def _prove(config: "StationConfig", path: Path, since_ms: int, *, is_running: bo
     if is_running:
         say("Waiting for the server to confirm a level...")
         level = first_level.of_running_station(config, since_ms)
-    failed = print_check(config, awaited=_AWAITED)
+    failed = print_check(config, meter, awaited=_AWAITED)
     if not is_running and not failed:
         say("Measuring until the server confirms a level...")
         level = first_level.of_trial_run(config, since_ms)

@@ -37,7 +37,7 @@ def set_up(guest: Guest) -> None:
 
 
 def join(guest: Guest) -> None:
-    """Allowing upgrades, with the key on the host."""
+    """With the release key on the host. Emulated, the class 1 signals would take too long."""
     key = guest.folder / "release.key"
     for old in (key, key.with_suffix(".pub")):
         old.unlink(missing_ok=True)
@@ -45,7 +45,7 @@ def join(guest: Guest) -> None:
     (guest.share / "release.pub").write_bytes(key.with_suffix(".pub").read_bytes())
     code = guest.user(command("fleet add")).strip()
     joining = command("station join").replace("CODE", code)
-    said = guest.user(f"{joining} --allow-upgrades --release-key /mnt/release.pub")
+    said = guest.user(f"{joining} --no-meter --allow-upgrades --release-key /mnt/release.pub")
     expect("The server has confirmed LAeq" in said, "it showed no confirmed level")
 
 
