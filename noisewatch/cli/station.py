@@ -34,14 +34,18 @@ def run(config: ConfigOption) -> None:
 
     settings, stop = _load_file(config), start_daemon()
     folder = settings.station.data_dir
-    if (status := launcher.run_releases(folder, config.absolute(), stop)) is not None:
-        raise typer.Exit(status)
-    from station import service
+    while True:
+        if (status := launcher.run_releases(folder, config.absolute(), stop)) is not None:
+            raise typer.Exit(status)
+        # Not before: a launcher has no need of the meter.
+        from station import service
 
-    has_ended = service.run(settings, stop)
-    if not stop.is_set() and launcher.is_wanted(folder):
-        launcher.hand_over()
-    elif not has_ended and settings.audio.file:
+        has_ended = service.run(settings, stop)
+        if stop.is_set() or not launcher.is_wanted(folder):
+            break
+        if launcher.is_release():
+            return
+    if not has_ended and settings.audio.file:
         say("Stopped before the whole file had a receipt; what was measured stays in the spool.")
         raise typer.Exit(1)
 

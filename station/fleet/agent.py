@@ -147,14 +147,15 @@ class Agent:
             if self._key is None:
                 raise FormatError("this station has no authority")
             command, part = unpack_command(message.payload, self._key)
-            if (command.station, command.token) != (self._base.station.id, self._token):
-                raise FormatError("it was made for another station, or an earlier run of this one")
+            if command.station != self._base.station.id:
+                raise FormatError("it was made for another station")
         except FormatError as error:
             if time.monotonic() >= self._complain_s:
                 self._complain_s = time.monotonic() + _COMPLAIN_EVERY_S
                 log.warning("ignoring a command: %s", error)
             return None
-        return command, part
+        # The server, too, may use the last run's token until this run's health reaches it.
+        return (command, part) if command.token == self._token else None
 
     def _answer(self, command: Command, part: bytes) -> Answer:
         number, action = command.number, command.action

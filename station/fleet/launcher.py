@@ -17,6 +17,7 @@ import sys
 import threading
 import time
 from contextlib import closing, suppress
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -51,18 +52,16 @@ def environment_for(folder: Path) -> dict[str, str]:
 
 def is_wanted(data_dir: Path) -> bool:
     """Whether the station has stopped because a release is to begin or to end its trial."""
-    return Releases.read(data_dir).candidate is not None
+    return (data_dir / RELEASES_FOLDER).is_dir() and bool(Releases.read(data_dir).candidate)
 
 
-def hand_over() -> None:
-    """A release only has to end. Otherwise, starting afresh frees the meter's memory."""
-    if RELEASE_VARIABLE not in os.environ:
-        os.execv(sys.executable, [sys.executable, *sys.orig_argv[1:]])
+def is_release() -> bool:
+    return RELEASE_VARIABLE in os.environ
 
 
 def run_releases(data_dir: Path, config_file: Path, stop: threading.Event) -> int | None:
     """The exit status, or None when it is for the caller's own version to run."""
-    if RELEASE_VARIABLE in os.environ or not (data_dir / RELEASES_FOLDER).is_dir():
+    if is_release() or not (data_dir / RELEASES_FOLDER).is_dir():
         return None
     failures = 0
     with sole_use(data_dir / RELEASES_FOLDER):
@@ -143,7 +142,7 @@ def _run(
         child = subprocess.Popen(
             [*command, str(config_file)],
             env=environment_for(release.folder(data_dir)) | {"NOTIFY_SOCKET": f"@{name}"},
-            preexec_fn=_end_with_launcher,
+            preexec_fn=partial(ctypes.CDLL(None).prctl, _PR_SET_PDEATHSIG, signal.SIGKILL),
         )
         try:
             why = _watch(child, ear, data_dir, saved, stop)
@@ -187,7 +186,3 @@ def _watch(
 
 def _ended(status: int) -> str:
     return f"it ended with status {status}" if status >= 0 else f"it died of signal {-status}"
-
-
-def _end_with_launcher() -> None:
-    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
