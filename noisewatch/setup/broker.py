@@ -33,13 +33,15 @@ def write_broker(
     password_port: int | None = None,
     password_file: Path | None = None,
     keep_edits: bool = False,
+    is_local: bool = False,
 ) -> dict[str, str | int]:
     """Write `folder`/mosquitto.conf, and return the aggregator's `[mqtt]` table.
 
     The server's certificate must be the authority's, and name 127.0.0.1 too. `user` is the one
     that the broker runs as, by default this one; it must be able to read that certificate's key,
-    and is given `folder`/broker. With `password_port`, the users of `password_file` (by default
-    `folder`/broker/passwords) get a listener too. Run again, it keeps who is admitted.
+    and is given `folder`/broker. With `is_local` it serves this machine alone. With
+    `password_port`, the users of `password_file` (by default `folder`/broker/passwords) get a
+    listener too. Run again, it keeps who is admitted.
     """
     folder, plugin = folder.absolute(), find_plugin()
     state = folder / "broker"
@@ -51,6 +53,7 @@ def write_broker(
         write_whole(acl, shipped("deploy/mosquitto/noisewatch.acl").read_text())
     write_whole(ca_file, authority.certificate, PUBLIC)
     tls = [f"certfile {certificate_file.absolute()}", f"keyfile {key_file.absolute()}"]
+    address = " 127.0.0.1" if is_local else ""
     lines = [
         "# Written by `noisewatch setup`. No station is named here, so it never needs an edit.",
         f"user {user or pwd.getpwuid(os.geteuid()).pw_name}",
@@ -62,7 +65,7 @@ def write_broker(
         f"plugin_opt_config_file {roles}",
         f"acl_file {acl}",
         "",
-        f"listener {port}",
+        f"listener {port}{address}",
         *tls,
         f"cafile {ca_file}",
         "require_certificate true",
@@ -72,7 +75,7 @@ def write_broker(
         passwords = (password_file or state / "passwords").absolute()
         if not passwords.exists():
             write_whole(passwords, "")
-        lines += ["", f"listener {password_port}", *tls, f"password_file {passwords}"]
+        lines += ["", f"listener {password_port}{address}", *tls, f"password_file {passwords}"]
     if not (keep_edits and (folder / "mosquitto.conf").exists()):
         write_whole(folder / "mosquitto.conf", "\n".join(lines) + "\n", PUBLIC)
     if user:

@@ -186,6 +186,7 @@ class ServerSetup:
             choices.config_dir,
             self._authority,
             port=port,
+            is_local=self.fleet.host in ("127.0.0.1", "localhost"),
             certificate_file=self._server.certificate_file,
             key_file=self._server.key_file,
             user=_USER if choices.with_services else None,

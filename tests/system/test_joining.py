@@ -55,7 +55,7 @@ class Server:
         add = [program("mosquitto_passwd"), "-b", folder / "broker/passwords", "old", "secret"]
         assert subprocess.call(add) == 0
         conf = folder / "mosquitto.conf"
-        conf.write_text(re.sub(r"(?m)^listener \d+$", r"\g<0> 127.0.0.1", conf.read_text()))
+        assert re.search(r"(?m)^listener \d+ 127.0.0.1$", conf.read_text())
         command = [program("mosquitto"), "-c", conf]
         self.broker = Process(command, folder / "mosquitto.log")
 
