@@ -67,6 +67,8 @@ class Access:
         self._opened = ExitStack()
         #: Where a store that cannot be written is copied to. Default: the temporary folder.
         self.spare_folder: Path | None = None
+        #: Other stations are as if they did not exist.
+        self.is_shown: Callable[[str], bool] | None = None
 
     @property
     def store(self) -> Store:
@@ -99,8 +101,14 @@ class Access:
         self._is_copy = True
         return copy
 
+    def every(self) -> list[Station]:
+        found = stations.every(self.store)
+        return [each for each in found if not self.is_shown or self.is_shown(each.id)]
+
     def find(self, station_id: str) -> Station:
         store = self.store
+        if self.is_shown and not (self.is_shown(station_id) and stations.find(store, station_id)):
+            raise UnknownStationError("no such station")
         try:
             return stations.get(store, station_id)
         except InputError as error:

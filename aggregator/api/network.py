@@ -1,5 +1,6 @@
 """A data folder and the stations in it."""
 
+from collections.abc import Callable
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -18,6 +19,7 @@ from noisecore.config import load
 from noisecore.times import to_text
 
 if TYPE_CHECKING:
+    from aggregator.api.accounts import Accounts
     from aggregator.api.fleet import Fleet
     from aggregator.api.verifying import Outcome, ReportCheck
     from aggregator.store.backup import Backup
@@ -27,6 +29,7 @@ class Network:
     """For one thread. Any number may be open on a folder, beside a running aggregator too.
 
     With `most_derived`, a query raises `BusyError` rather than derive more slots than that.
+    With `only`, it has just the stations whose ids that accepts.
     """
 
     def __init__(
@@ -37,6 +40,7 @@ class Network:
         reporter: Reporter | None = None,
         most_derived: int | None = None,
         wait_s: float = 120.0,
+        only: Callable[[str], bool] | None = None,
     ) -> None:
         if isinstance(config, str | Path):
             config = load(Path(config).expanduser(), AggregatorConfig)
@@ -45,6 +49,7 @@ class Network:
         self._access = Access(
             self.data_dir, self.settings, reporter or Reporter(), most_derived, wait_s
         )
+        self._access.is_shown = only
 
     def __enter__(self) -> Self:
         return self
@@ -71,6 +76,13 @@ class Network:
         from aggregator.api.fleet import Fleet
 
         return Fleet(self._access, self._select)
+
+    @property
+    def accounts(self) -> "Accounts":
+        """The people who may log in to the page."""
+        from aggregator.api.accounts import Accounts
+
+        return Accounts(self.data_dir)
 
     def status(self, *names: str) -> Table[StatusRow]:
         """Each station's state, span of data, health and alarms."""
@@ -149,15 +161,16 @@ class Network:
         return back_up(self.data_dir, Path(to))
 
     def _select(self, names: tuple[str, ...]) -> list[stored.Station]:
-        found: list[stored.Station] = [] if names else stored.every(self._access.store)
+        found: list[stored.Station] = [] if names else self._access.every()
         for name in names:
             if not is_pattern(name):
                 found.append(self._access.find(name))
                 continue
-            every = stored.every(self._access.store)
+            every = self._access.every()
             if not (matching := [each for each in every if fnmatchcase(each.id, name)]):
+                where = "" if self._access.is_shown else f" in {self.data_dir}"
                 raise UnknownStationError(
-                    f"no station in {self.data_dir} matches {name!r}; `status` lists them"
+                    f"no station{where} matches {name!r}; `status` lists them"
                 )
             found += matching
         return list({station.id: station for station in found}.values())

@@ -14,6 +14,7 @@ from aggregator.api.event_queries import EventQueries
 from aggregator.api.feeds import Feeds
 from aggregator.api.level_queries import LevelQueries
 from aggregator.api.marking import Marking
+from aggregator.api.publishing import Publishing
 from aggregator.api.record_queries import RecordQueries
 from aggregator.api.source_queries import SourceQueries
 from aggregator.api.surveys import Surveys
@@ -58,7 +59,7 @@ class Stations(LevelQueries, EventQueries, VerdictQueries, SourceQueries, Record
         return f"<{type(self).__name__} {', '.join(self.ids)}>"
 
 
-class Station(Stations, Curves, Decisions, Chain, Teaching, Marking, Surveys, Feeds):
+class Station(Stations, Curves, Decisions, Chain, Teaching, Marking, Surveys, Publishing, Feeds):
     """One station."""
 
     @classmethod

@@ -166,6 +166,22 @@ class AggregatorConfig(Table):
         return free[close[0]] if close else None
 
 
+class PublicSites:
+    """By the configuration alone. Stored settings outlast their table, and travel with a store."""
+
+    def __init__(self, config: AggregatorConfig) -> None:
+        self._by_default = bool(config.site and config.site.public)
+        self._own = {
+            name: site.public
+            for name, site in config.sites.items()
+            if "public" in site.model_fields_set
+        }
+        self.has_sites = self._by_default or any(self._own.values())
+
+    def has(self, station_id: str) -> bool:
+        return self._own.get(station_id, self._by_default)
+
+
 def _letters(station_id: str) -> list[str]:
     """Its letters in any order and case, then its digits in their order."""
     return sorted(filter(str.isalpha, station_id.lower())) + re.findall(r"\d", station_id)

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 
+from aggregator.model.alarms import MOST_RULES, AlarmRule
 from aggregator.model.choices import Source
 from aggregator.model.event import SEPARATED
 from aggregator.model.limits import LIMITS, Basis, Limit, find_limit
@@ -19,6 +20,8 @@ WindUnit = Literal["m/s", "km/h", "mph", "kn"]
 RainKind = Literal["amount", "total", "rate"]
 CERTIFICATE_YEARS = 2
 MOST_NUMBER = 80
+#: They say who is told of results. No report or fingerprint holds them.
+OF_TELLING = frozenset({"public", "alarms", "night_warning"})
 PICTURES = "logo", "photograph", "site_plan"
 
 
@@ -207,6 +210,11 @@ class Site(Table):
     repeat_check_min: int = Field(10, ge=1, le=60)
     chain: tuple[Instrument, ...] = ()
     about: About = Field(default_factory=About)
+    #: Anyone may read its levels, passages and chosen reports.
+    public: bool = False
+    alarms: tuple[AlarmRule, ...] = Field((), max_length=MOST_RULES)
+    #: Raise an alert as soon as a night is sure to exceed its limit.
+    night_warning: bool = True
 
     def changed(self, changes: Mapping[str, Any], origin: str = "an option") -> "Site":
         """With these keys set anew, in nested tables too. None leaves a key as it is."""
@@ -270,6 +278,8 @@ class Site(Table):
     def _is_consistent(self) -> Self:
         for name in self.limits:
             self.limit(name)
+        if len({rule.title for rule in self.alarms}) < len(self.alarms):
+            raise InputError("two of its alarms are called alike; give each a name of its own")
         return self
 
     def minimum(self, min_coverage: float | None) -> float:

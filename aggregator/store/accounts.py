@@ -26,3 +26,7 @@ def find(store: Store, name: str) -> Account | None:
 
 def put(store: Store, account: Account) -> None:
     store.db.execute("INSERT OR REPLACE INTO accounts VALUES (?, ?, ?)", account)
+
+
+def remove(store: Store, name: str) -> None:
+    store.db.execute("DELETE FROM accounts WHERE name = ?", (name,))

@@ -72,6 +72,16 @@ TASKS = {
             "cancel via-roma --config aggregator.toml",
             "retire via-roma --reason 'taken down'",
         ),
+        _entry(
+            "user",
+            "user",
+            "Keep the accounts of the web page.",
+            "list",
+            "add night-desk --role operator",
+            "password night-desk",
+            "role night-desk viewer",
+            "remove night-desk",
+        ),
         _entry("tagger", "tagger", "Install the optional sound tagger.", "install --to models"),
         _entry("status", "status", "Each station's state, span of data and health.", "--data data"),
         _entry("alerts", "status", "The alerts that are raised.", "--cleared"),
@@ -216,6 +226,7 @@ TASKS = {
             "Write the report of a year, a month or any run of days.",
             f"{_AT} --year 2025 --out 2025.pdf",
         ),
+        _entry("publish", "publishing", "Show a stored report to the public.", f"2025.pdf {_AT}"),
     ),
     "Calculate": (
         _entry(

@@ -146,7 +146,8 @@ def _page(config: AggregatorConfig, choices: Choices) -> str:
         token = read_secret(settings.http_token_file, TOKEN_VARIABLE)
         if choices.with_services:
             _wait(lambda: _status(config, "/health") == 200)
-        answers = [_status(config, "/health"), _status(config, "/"), _status(config, "/", token)]
+        asked = ("/health", None), ("/api/alerts", None), ("/", token)
+        answers = [_status(config, *each) for each in asked]
     if answers != [200, 401, 200]:
         raise NoisewatchError(
             f"port {settings.http_port} does not answer as it should"

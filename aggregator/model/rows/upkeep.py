@@ -47,6 +47,11 @@ class ShelfRow(Row):
     bytes: int
 
 
+class AccountRow(Row):
+    name: str
+    role: str
+
+
 class LogRow(StationRow):
     id: int
     kind: str

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from aggregator.api.figures import Figures
-from aggregator.model.site import Site
+from aggregator.model.site import OF_TELLING, Site
 from aggregator.outputs.report.language import Language
 from aggregator.outputs.report.page import Pages
 from aggregator.outputs.report.setting_words import SETTING_WORDS
@@ -11,6 +11,7 @@ from aggregator.store.stations import site_calendar
 
 #: Said in words elsewhere in the report, or of no effect on a result.
 NOT_SETTINGS = {"about", "chain", "adsb", "weather_feeds", "timezone", "limits", "holidays"}
+NOT_SETTINGS |= OF_TELLING
 _SHARES = "min_coverage", "events.min_confidence", "events.max_invalidated_share"
 
 

@@ -15,6 +15,7 @@ from aggregator import api
 from aggregator.api.frames import plain_type
 from aggregator.model.rows.base import Row, StationRow
 from aggregator.model.schemes import Scheme
+from aggregator.outputs.web.roles import LOG_IN, visitor_of
 from aggregator.store.database import Store
 from noisecore.errors import InputError
 from noisecore.rows import flat, for_spreadsheet
@@ -35,8 +36,14 @@ def open_store(request: Request) -> Store:
 
 
 def open_network(request: Request) -> api.Network:
+    """For the public, it has the public sites alone."""
+    only = request.app.state.public.has if visitor_of(request).is_public else None
     return api.Network(
-        request.app.state.data_dir, reporter=_SILENT, most_derived=_MOST_DERIVED, wait_s=20
+        request.app.state.data_dir,
+        reporter=_SILENT,
+        most_derived=_MOST_DERIVED,
+        wait_s=20,
+        only=only,
     )
 
 
@@ -46,6 +53,8 @@ def open_station(request: Request, station_id: str) -> Iterator[api.Station]:
         try:
             yield network.station(station_id)
         except api.UnknownStationError:
+            if visitor_of(request).is_public:
+                raise HTTPException(401, LOG_IN) from None
             raise HTTPException(404, "no such station; /api/stations lists them") from None
         except api.BusyError as error:
             raise HTTPException(503, str(error), {"Retry-After": "10"}) from None

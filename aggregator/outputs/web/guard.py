@@ -1,21 +1,23 @@
 """Who may ask, and what a browser may do with the answer."""
 
-import base64
-import binascii
-import hmac
+import sqlite3
 from urllib.parse import urlsplit
 
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers, MutableHeaders
+from starlette.exceptions import HTTPException
+from starlette.requests import HTTPConnection
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from aggregator.outputs.web.logins import WINDOW_S, Logins, TooManyAttemptsError
-from aggregator.outputs.web.roles import Visitor
+from aggregator.outputs.web.door import Door
+from aggregator.outputs.web.roles import LOG_IN, Visitor
+from noisecore.errors import NoisewatchError
 from noisecore.network import is_loopback
 
 MAX_BODY_BYTES = 16_384
 MAX_QUERY_BYTES = 2048
+_OWN_AFFAIRS = "/api/login", "/api/logout", "/api/me/password"
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'self'; frame-ancestors 'none'; base-uri 'none'; img-src 'self' data: blob:;"
@@ -30,25 +32,27 @@ _HEADERS = {
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, token: str | None, logins: Logins | None = None) -> None:
+    def __init__(
+        self, app: ASGIApp, token: str | None, door: Door, is_public: bool = False
+    ) -> None:
         self._app = app
-        self._logins = logins
+        self._door, self._is_public = door, is_public
         self._token = token
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_guarded(message: Message) -> None:
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message).update(_HEADERS)
+                if message["status"] == 401 and _is_challenged(scope):
+                    MutableHeaders(scope=message)["WWW-Authenticate"] = 'Basic realm="noisewatch"'
             await send(message)
 
+        scope["state"] = {**scope.get("state", {}), "visitor": Visitor("public")}
         app = self._app
         if scope["type"] == "http" and (
             refusal := await self._refusal(scope, Headers(scope=scope))
         ):
-            challenge = (
-                {"WWW-Authenticate": 'Basic realm="noisewatch"'} if refusal[0] == 401 else {}
-            )
-            app = JSONResponse({"detail": refusal[1]}, refusal[0], challenge)
+            app = JSONResponse({"detail": refusal[1]}, refusal[0])
         await app(scope, receive, send_guarded)
 
     async def _refusal(self, scope: Scope, headers: Headers) -> tuple[int, str] | None:
@@ -56,11 +60,12 @@ class Guard:
         # Without a token, a site that points its own name at loopback would count as this one.
         if self._token is None and not is_loopback(_host_name(host)):
             return 403, "ask for this service as localhost or 127.0.0.1, or set a token"
-        visitor = Visitor("operator" if self._token else "administrator")
-        scope.setdefault("state", {})["visitor"] = visitor
-        needs_login = self._token and scope["path"] != "/health" and not self._has_token(headers)
-        if needs_login and (refusal := await self._login_refusal(scope, headers)):
-            return refusal
+        try:
+            await run_in_threadpool(self._admit, scope)
+        except HTTPException as refusal:
+            return refusal.status_code, refusal.detail
+        except (NoisewatchError, sqlite3.Error):
+            return 503, "the store cannot be read; see /health and the aggregator's log"
         if len(scope["query_string"]) > MAX_QUERY_BYTES:
             return 414, f"the query may have up to {MAX_QUERY_BYTES} bytes"
         if scope["method"] in ("GET", "HEAD"):
@@ -80,35 +85,31 @@ class Guard:
             return 415, "send application/json"
         return None
 
-    def _has_token(self, headers: Headers) -> bool:
-        return hmac.compare_digest(_credentials(headers)[1], (self._token or "").encode())
-
-    async def _login_refusal(self, scope: Scope, headers: Headers) -> tuple[int, str] | None:
-        if not self._logins or scope["scheme"] != "https":
-            return 401, "give the token: as a Bearer token, or as the password with any user name"
-        name, password = (part.decode(errors="replace") for part in _credentials(headers))
-        address, role = (scope.get("client") or ("",))[0], None
+    def _admit(self, scope: Scope) -> None:
+        """Says who is asking. Whether they may is for the route to say."""
+        state, is_writing = scope["state"], scope["method"] not in ("GET", "HEAD")
+        if scope["path"] == "/health":
+            return
         try:
-            if name:
-                role = await run_in_threadpool(self._logins.role_of, name, password, address)
-        except TooManyAttemptsError:
-            return 429, f"too many wrong passwords; try again in {WINDOW_S // 60} minutes"
-        if role is None:
-            return 401, "give an account's name and password, or the token"
-        scope["state"]["visitor"] = Visitor(role, name)
-        return None
+            state["visitor"] = self._door.visitor(HTTPConnection(scope))
+        finally:
+            if state["visitor"].is_public:
+                state["has_login_view"] = self._is_public or self._door.has_accounts()
+        role = state["visitor"].role
+        if role == "public" and not state["has_login_view"]:
+            raise HTTPException(401, LOG_IN)
+        # Before any body is read.
+        if is_writing and scope["path"] not in _OWN_AFFAIRS:
+            if role == "public":
+                raise HTTPException(401, LOG_IN)
+            if role == "viewer":
+                raise HTTPException(403, "a viewer may only read")
 
 
-def _credentials(headers: Headers) -> tuple[bytes, bytes]:
-    """The user name, which a Bearer token lacks, and the secret."""
-    kind, _, given = headers.get("authorization", "").partition(" ")
-    if kind.lower() != "basic":
-        return b"", given.encode()
-    try:
-        name, _, secret = base64.b64decode(given).partition(b":")
-    except (binascii.Error, ValueError):
-        return b"", b""
-    return name, secret
+def _is_challenged(scope: Scope) -> bool:
+    """A challenge opens the browser's own dialog, which would cover the page's."""
+    is_browser = Headers(scope=scope).get("user-agent", "").startswith("Mozilla/")
+    return not (is_browser and scope["state"].get("has_login_view", True))
 
 
 def _host_name(host: str) -> str:

@@ -22,7 +22,7 @@ from aggregator.outputs.web.context import (
     respond,
     schema_of,
 )
-from aggregator.outputs.web.roles import PUBLIC, VIEWER
+from aggregator.outputs.web.roles import PUBLIC, VIEWER, public
 from noisecore.arrays import Floats
 from noisecore.bands import NOMINAL_HZ
 from noisecore.errors import InputError
@@ -148,7 +148,9 @@ def assessments(
             return respond(api.Table([], PeriodRow.TYPES | PeriodRow.ADDED), output)
 
 
-@router.get("/stations/{station}/verdicts", responses=schema_of(VerdictRow), dependencies=[PUBLIC])
+@router.get(
+    "/stations/{station}/verdicts", responses=schema_of(VerdictRow), dependencies=[public("heard")]
+)
 def verdicts(
     request: Request,
     station: str,

@@ -17,19 +17,21 @@ from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 from aggregator.api.accounts import Accounts
-from aggregator.model.config import AggregatorConfig, AggregatorTable
+from aggregator.model.config import AggregatorConfig, AggregatorTable, PublicSites
 from aggregator.outputs.web import (
     decisions,
     libraries,
     monitoring,
     people,
+    publishing,
     queries,
     reports,
     teaching,
 )
+from aggregator.outputs.web.door import Door
 from aggregator.outputs.web.guard import Guard
 from aggregator.outputs.web.joining import JoinRoute
-from aggregator.outputs.web.logins import Logins
+from aggregator.outputs.web.public_gate import PublicGate
 from aggregator.outputs.web.roles import refuse_undeclared
 from aggregator.outputs.web.tls import Certificate, context_for
 from aggregator.store.authority import Authority
@@ -43,7 +45,13 @@ TOKEN_VARIABLE = "NOISEWATCH_HTTP_TOKEN"
 SHORTEST_TOKEN = 16
 
 
-def make_app(data_dir: Path, token: str | None, problems: Callable[[], list[str]]) -> FastAPI:
+def make_app(
+    data_dir: Path,
+    token: str | None,
+    problems: Callable[[], list[str]],
+    config: AggregatorConfig | None = None,
+) -> FastAPI:
+    """`config` says which sites are public."""
     # FastAPI's own documentation pages load their scripts from elsewhere.
     app = FastAPI(
         title="noisewatch",
@@ -54,12 +62,18 @@ def make_app(data_dir: Path, token: str | None, problems: Callable[[], list[str]
     )
     app.state.data_dir, app.state.problems = data_dir, problems
     app.state.accounts = Accounts(data_dir)
+    app.state.door = Door(app.state.accounts, token)
+    app.state.public = PublicSites(config or AggregatorConfig())
     app.include_router(people.router)
+    app.include_router(publishing.router)
     for module in (queries, decisions, teaching, reports, monitoring):
         app.include_router(module.router)
     app.mount("/lib", libraries.files)
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
-    app.add_middleware(Guard, token=token, logins=Logins(app.state.accounts))
+    app.add_middleware(PublicGate, sites=app.state.public)
+    app.add_middleware(
+        Guard, token=token, door=app.state.door, is_public=app.state.public.has_sites
+    )
     for kind in (NoisewatchError, RequestValidationError, sqlite3.OperationalError, UnicodeError):
         app.add_exception_handler(kind, _explain)
     return app
@@ -80,7 +94,7 @@ def serving(
     problems: Callable[[], list[str]],
     network: AggregatorConfig | None = None,
 ) -> Iterator[None]:
-    """Stations can join if `network` has a fleet."""
+    """Stations can join if `network` has a fleet, and anyone can read its public sites."""
     host, token = settings.http_host, read_secret(settings.http_token_file, TOKEN_VARIABLE)
     if (token or not is_loopback(host)) and len(token or "") < SHORTEST_TOKEN:
         raise InputError(
@@ -100,7 +114,7 @@ def serving(
         raise InputError(
             f"cannot serve on {host}:{port} ({error.strerror}); choose another port"
         ) from error
-    app = make_app(settings.data_dir, token, problems)
+    app = make_app(settings.data_dir, token, problems, network)
     if network and network.fleet:
         authority = Authority(network.fleet.authority_dir)
         app.add_middleware(JoinRoute, config=network, authority=authority)

@@ -22,6 +22,7 @@ _NO_DECISIONS = {
     "sample",
     "command",
     "outcome",
+    "publication",
 }
 _FIRST_KINDS = {"mask", "label", "calibration", "model"}
 

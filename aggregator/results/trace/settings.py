@@ -12,6 +12,7 @@ from typing import Any, get_args
 
 from pydantic import BaseModel
 
+from aggregator.model.site import OF_TELLING
 from aggregator.store.stations import Station
 
 SHORT = 12
@@ -22,7 +23,9 @@ def digest_of(value: object) -> str:
 
 
 def written(station: Station) -> dict[str, Any]:
-    return station.site.model_dump(mode="json") | {"timezone": station.zone.key}
+    return station.site.model_dump(mode="json", exclude=set(OF_TELLING)) | {
+        "timezone": station.zone.key
+    }
 
 
 def defaults_of(table: type[BaseModel], prefix: str = "") -> dict[str, Any]:
