@@ -12,7 +12,8 @@ import numpy as np
 import soundfile
 
 from aggregator.deriving.events.evidence.expectation import expectation_scores, with_strangers
-from aggregator.deriving.events.evidence.shape import shape_scores
+from aggregator.deriving.events.evidence.shape import DETAILS, detail, shape_scores
+from aggregator.deriving.events.features import features
 from aggregator.deriving.events.fusion import probabilities
 from aggregator.model.event import CLASSES, OTHER, ROAD, SEPARATED, UNKNOWN
 from aggregator.model.site import EventRules
@@ -105,14 +106,6 @@ def loud_ambience(ambience, meter):
     return Examples.join(parts)
 
 
-def plain_ambience(ambience):
-    """The events of each recording as it is, at 60 dB, and the hours that they last."""
-    recordings = [own for label in set(ambience) - {"aircraft"} for own in ambience[label]]
-    energies = [to_energy(own + 60 - np.median(widening.laeq_db(own))) for own in recordings]
-    events = np.concatenate([scenes.events_in(scenes.records_of(own)) for own in energies])
-    return events, sum(map(len, recordings)) / 3600
-
-
 def judged(events, fitted, expected=SEPARATED):
     """Each event's source and confidence."""
     rules = EventRules(expected=expected)
@@ -146,8 +139,13 @@ def report(title, parts, models, expected=SEPARATED):
 
 
 def main(data, real, examples):
-    origins = {name.split("/")[1] for name in LOGS} | {"boeing", "niederwangen", "ambience"}
-    models = {origin: fit.fit(examples[examples.origin != origin]) for origin in sorted(origins)}
+    models = {
+        origin: fit.fit(examples[examples.origin != origin])
+        for origin in ("boeing", "niederwangen", "ambience")
+    }
+    for origin in {name.split("/")[1] for name in LOGS}:
+        needed = set(detail(features(examples.events[examples.origin == origin])))
+        models[origin] = fit.fit(examples[examples.origin != origin], [DETAILS[i] for i in needed])
     models["clips"], clip_sounds = None, clips(data)
 
     def parts(meter, is_calibrated=True):
@@ -170,10 +168,11 @@ def main(data, real, examples):
         name: (scenes.events_in(records), len(records) / 3600, name.split("/")[1])
         for name, records in real.logs.items()
     }
-    quiet["ambience"] = (*plain_ambience(real.ambience), "ambience")
+    seconds = sum(len(own) for k, v in real.ambience.items() if k != "aircraft" for own in v)
+    quiet["ambience"] = (scenes.ambient(real.ambience).events, seconds / 3600, "ambience")
     for name, (events, hours, origin) in quiet.items():
-        claims = np.sum(judged(events, models[origin])[0] < ROAD)
-        print(f"  {name}: {claims} of {len(events)} events in {hours:.1f} h")
+        claims, shipped = (np.sum(judged(events, own)[0] < ROAD) for own in (models[origin], None))
+        print(f"  {name}: {claims} ({shipped} as shipped) of {len(events)} events in {hours:.1f} h")
 
 
 if __name__ == "__main__":

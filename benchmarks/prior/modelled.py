@@ -210,4 +210,17 @@ def far_traffic(random):
     return _swelling(random, spectrum_db - between(random, 200, 800) * AIR_DB_M)
 
 
-OTHERS = (alarm, calls, calls, machine, machine, buffeting, shower, shower, howl)
+def rumble(random):
+    """Thunder or a blast. Like a jet it loses its treble as it fades, but it comes at once."""
+    time_s = np.arange(int(between(random, 6, 35)))
+    level_db = -30 * time_s / len(time_s) + wavering_db(
+        random, len(time_s), random.uniform(1, 4), 2
+    )
+    slopes_db = random.uniform(2, 7) + random.uniform(0, 4) * time_s / len(time_s)
+    bands_db = colour_db(random, 3) - np.outer(slopes_db, np.maximum(OCTAVES, -3))
+    return with_skirts(
+        random, with_level(scattered(random, bands_db), level_db), between(random, 6, 40)
+    )
+
+
+OTHERS = (alarm, calls, calls, machine, machine, buffeting, shower, shower, howl, rumble)

@@ -8,7 +8,7 @@ from scipy import ndimage, signal
 from aggregator.deriving.events.background import surroundings
 from aggregator.deriving.events.description import describe
 from aggregator.deriving.events.extraction import extract
-from aggregator.model.event import CLASSES, ROAD
+from aggregator.model.event import CLASSES, OTHER, ROAD
 from aggregator.model.seconds import to_seconds
 from aggregator.model.site import EventRules
 from benchmarks.prior import modelled, widening
@@ -20,6 +20,8 @@ from noisecore.records import Records
 from noisewatch.simulator import acoustics
 
 _SCENE_S = 3600
+# The ambience has few events of its own, and they are real throughout.
+_AMBIENT_COPIES = 6
 ORIGINS = ("boeing", "niederwangen", "ambience", "modelled", "traffic")
 
 
@@ -209,6 +211,17 @@ def logged(real):
     return Examples.join(parts)
 
 
+def ambient(ambience):
+    """The events of each recording as it is, at 60 dB."""
+    parts = []
+    for label in sorted(set(ambience) - {"aircraft"}):
+        for own_db in ambience[label]:
+            events = events_in(records_of(to_energy(own_db + 60 - np.median(laeq_db(own_db)))))
+            truth = np.full(len(events), ROAD if label == "road" else OTHER)
+            parts.append(Examples(events, truth, np.full(len(events), "ambience")))
+    return Examples.join(parts)
+
+
 def examples(real, hours):
     scenes = [scene(np.random.default_rng([7, hour]), real) for hour in range(hours)]
-    return Examples.join([*scenes, logged(real)])
+    return Examples.join([*scenes, logged(real), *[ambient(real.ambience)] * _AMBIENT_COPIES])

@@ -36,7 +36,7 @@ from noisecore.times import LATEST_MS
 NEAR_M = 1500.0
 # The latest events are kept, and all that are labelled or in the sample.
 _MOST_EVENTS = 60_000
-_SURE_MATCH = 0.8
+_SURE_MATCH, _MAY_BE_FREIGHT = 0.8, 0.1
 # A feed's passage counts as measured if any event lies this near.
 _MEASURED_MS = 1_800_000
 # The tagger knows a train well. Under this chance, it has heard something else.
@@ -107,6 +107,10 @@ def gather(store: Store, station: Station, sample: Sample) -> Material:
     best = chances.argmax(axis=1)
     is_match = (by_feeds[np.arange(len(best)), best] > 1) & (chances.max(axis=1) >= _SURE_MATCH)
     is_unannounced = by_feeds.any(axis=1) & (by_feeds.max(axis=1) <= 0) & (best > AIRCRAFT)
+    if (is_train := is_match & (best == TRAIN)).any():
+        # No timetable lists freight, and the few at night can make up most of the trains' level.
+        is_loud = events["LAE"] >= np.median(events["LAE"][is_train])
+        is_unannounced &= ~is_loud | (general[:, TRAIN] < _MAY_BE_FREIGHT)
     witness = np.select(
         [
             events["flags"] & EventFlag.LABELLED != 0,

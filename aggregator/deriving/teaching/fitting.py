@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, special
 
-from aggregator.deriving.events.evidence.taught_model import Scale, TaughtModel, distance
+from aggregator.deriving.events.evidence.taught_model import NAMES, Scale, TaughtModel, distance
 from aggregator.deriving.teaching.examples import Examples, Witness
-from aggregator.model.event import CLASSES
+from aggregator.model.event import CLASSES, SEPARATED
 from noisecore.arrays import Bools, Floats, Ints
 
 #: Fewer examples of a class do not show how it varies.
@@ -19,7 +19,7 @@ _GROUPS_WEIGHT, _GUESS_WEIGHT = 4.0, 0.5
 # Beside feeds, which teach by the hundred, a label weighs as much as this many matches.
 _LABEL_IN_MATCHES = 5.0
 _MOST_OF_A_KIND = 1500
-_GUESSED, _AGREED = 0.6, 0.8
+_GUESSED, _AGREED, _SURER = 0.6, 0.8, 1.0
 # Before any example, the general model is taken to be right this often, on this many examples.
 _USUALLY_RIGHT, _USUAL_EXAMPLES = 0.7, 2.0
 # How far a class reaches: beyond the usual step between its labels, and beyond its furthest.
@@ -58,13 +58,26 @@ def teach(data: Examples, stands_for: Floats, taught: list[str]) -> TaughtModel:
         own = is_guessed & (guess == name)
         if name not in taught and own.any():
             is_mistaken = (guess[is_said] == name).any()
-            own &= away >= (1 if is_mistaken else min(1, np.median(away[own])))
+            # Far surer than it was of any event that a label has put right.
+            odds = special.logit(data.general[:, CLASSES.index(name)])
+            is_surer = (odds > odds[is_said].max(initial=0) + _SURER) & (name in SEPARATED)
+            own &= is_surer | (away >= (1 if is_mistaken else min(1, np.median(away[own]))))
             is_kept |= own & (own.sum() >= FEWEST)
+    is_kept |= is_guessed & (away >= 1) & _like_freight(data)
     model = _fit(data, scale, weight, is_kept)
     chances = model.chances(data.values, data.general)[:, : len(CLASSES)]
     is_agreed = chances[np.arange(len(data)), data.general.argmax(axis=1)] >= _AGREED
     is_agreed &= is_guessed & np.isin(guess, model.classes)
     return _fit(data, scale, weight, is_kept | is_agreed)
+
+
+def _like_freight(data: Examples) -> Bools:
+    """Trains by their sound, and as loud as those announced, from which alone a model would learn
+    that nothing longer is a train."""
+    is_train, exposure_db = data.truth == "train", data.values[:, NAMES.index("LAE")]
+    matched_db = exposure_db[is_train & (data.witness == Witness.MATCH)]
+    least_db = np.median(matched_db) if len(matched_db) else np.inf
+    return np.asarray(is_train & (exposure_db >= least_db))
 
 
 def _away_from_labels(inputs: Floats, truth: NDArray[np.str_], is_said: Bools) -> Floats:

@@ -7,8 +7,8 @@ from aggregator.model.event import AIRCRAFT, CLASSES, OTHER, SEPARATED, TRAIN, E
 from aggregator.model.site import EventRules
 from noisecore.arrays import Floats
 
-#: The score of a source that nobody has spoken of: two fifths of the odds of an expected one.
-CAUTIOUS = -0.9
+#: The score of a source that nobody has spoken of: a third of the odds of an expected one.
+CAUTIOUS = -1.1
 # No other evidence, nor all of it together, outweighs this.
 _ABSENT = -60.0
 # The share of an absent source's chance that goes to `other`.

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from aggregator.deriving.events.features import NAMES, features
-from aggregator.model.event import CLASSES, Events
+from aggregator.model.event import CLASSES, ROAD, Events
 from noisecore.arrays import Floats, Ints
 
 #: Points of a curve of scores. Programs written against the first release may import it.
@@ -29,6 +29,7 @@ _STRANGE = np.array([0.05, 0.05, 0.4, 0.5])
 _CEILINGS = {"over_background_db": 24.0, "over_residual_db": 17.0, "LAeq_max": 100.0}
 # Beyond these log-odds, a network is surer than sources left out of its fit bear out.
 _SURE, _BEYOND_SURE = 1.4, 0.45
+_FAINT_LIKENESS = 0.3
 _FURTHEST, _LEAST_CHANCE = 4.0, 1e-6
 
 
@@ -111,6 +112,9 @@ def shape_scores(events: Events, fitted: Mapping[str, Network] | None = None) ->
     chances, places = np.empty((len(events), len(CLASSES))), detail(values)
     for place in np.unique(places):
         chances[places == place] = fitted[DETAILS[place]].chances(values[places == place])
+    # By its level alone any car is a little like a train, and a timetable would make it one.
+    is_plain = (places == 0) & (chances.argmax(axis=1) >= ROAD)
+    chances[is_plain, :ROAD] *= _FAINT_LIKENESS
     scores = np.log(chances) - PRIOR
     # Relative to a road vehicle.
-    return np.asarray(scores - scores[:, [CLASSES.index("road")]])
+    return np.asarray(scores - scores[:, [ROAD]])
