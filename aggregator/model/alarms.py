@@ -9,6 +9,7 @@ from noisecore.config import Table
 from noisecore.errors import InputError
 
 MOST_RULES, LONGEST_MIN = 20, 60
+_ALWAYS = "daily 00:00-24:00"
 
 
 class AlarmRule(Table):
@@ -17,7 +18,7 @@ class AlarmRule(Table):
     #: LAeq is of this many minutes up to now. An alert on LAFmax stands this long after the last.
     over_min: int = Field(15, ge=1, le=LONGEST_MIN)
     #: By the site's clock. Sound outside these hours does not count.
-    when: str = "daily 00:00-24:00"
+    when: str = _ALWAYS
     name: str = Field("", max_length=80, pattern=r"^[^\x00-\x1f]*$")
 
     @field_validator("when")
@@ -40,5 +41,5 @@ class AlarmRule(Table):
     def title(self) -> str:
         """What tells its alert from the others of the site."""
         over = f" over {self.over_min} min" if self.level == "LAeq" else ""
-        hours = f", {self.when}" if "when" in self.model_fields_set else ""
+        hours = f", {self.when}" if self.when != _ALWAYS else ""
         return self.name or f"{self.level}{over} above {self.above_db:g} dB{hours}"

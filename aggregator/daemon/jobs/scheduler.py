@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from aggregator import api
+from aggregator.api.alarms import Alarms
 from aggregator.daemon.jobs import certificates, closing
 from aggregator.daemon.jobs.backups import Backups
 from aggregator.daemon.jobs.microphones import MicrophoneTurns
@@ -60,6 +61,7 @@ class Jobs:
         self._timekeeper = timekeeper
         self._connection = connection
         self._microphones = MicrophoneTurns()
+        self._alarms = Alarms(config)
         self._delivery = Delivery(config, connection)
         self._listening_ms = self._connected_ms = now_ms
         self._tended_ms = 0
@@ -107,6 +109,13 @@ class Jobs:
         self._settle(store, ledger.AGGREGATOR, own, now_ms)
         if keeper:
             keeper.save(store)
+
+    def sound_alarms(self, store: Store, now_ms: int) -> None:
+        def sound(station: Station) -> None:
+            if changes := self._alarms.changes(store, station, now_ms):
+                self._settle(store, station.id, changes, now_ms)
+
+        self._for_own_stations(store, sound)
 
     def back_up(self, store: Store, now_ms: int) -> None:
         self._backups.run(store, now_ms)
@@ -213,6 +222,7 @@ def timetable(
     jobs = Jobs(config, connection, clocks.wall_ms(), timekeeper, vitals)
     every_s: dict[Job, float] = {
         jobs.watch: min(10, config.alerts.silent_after_s / 2),
+        jobs.sound_alarms: 10,
         jobs.deliver: 2,
         jobs.close_periods: 60,
         jobs.back_up: 60,

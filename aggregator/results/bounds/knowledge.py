@@ -194,6 +194,10 @@ class Knowledge:
             + (Need.DAYS,) * (balanced.has_unseen or balanced.most > pooled.most * _NOTABLE),
         )
 
+    def least_exposure(self, sound: Sound, start_ms: int, end_ms: int) -> float:
+        """What the valid time of the span surely holds of it, whatever the rest held."""
+        return float(self._parts_of(sound, False)[2, self._timeline.within(start_ms, end_ms)].sum())
+
     def heard(self, source: str, start_ms: int, end_ms: int) -> tuple[int | None, int | None]:
         """How many passages the feeds announced in measured time, and how many of those were
         heard. None where there was no feed."""

@@ -1,0 +1,1 @@
+"""What is too loud now, while somebody can still act on it."""
