@@ -49,9 +49,11 @@ class AccountChange(_Body):
 
 
 @router.get("/me", dependencies=[ANYONE])
-def me(request: Request) -> dict[str, str | None]:
+def me(request: Request) -> dict[str, str | bool | None]:
     """The `role` of whoever asks, which may be `public`, and the `name` of their account."""
-    return _described(visitor_of(request))
+    return _described(visitor_of(request)) | {
+        "can_log_out": cookie_name(request) in request.cookies
+    }
 
 
 @router.post("/login", dependencies=[ANYONE])

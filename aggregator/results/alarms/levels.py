@@ -33,10 +33,11 @@ def finding(
     if not len(heard := heard[hours.holds(heard["start_ms"]) & hours.holds(heard["end_ms"] - 1)]):
         return None
     is_mean = rule.level == "LAeq"
-    levels_db = (_means_db(heard, window_ms) if is_mean else heard["LAFmax"].astype(float)).round(1)
+    levels_db = _means_db(heard, window_ms) if is_mean else heard["LAFmax"].astype(float)
     live_ms = max(LIVE_MS, window_ms) if is_raised and not is_mean else LIVE_MS
     levels_db[heard["end_ms"] <= now_ms - live_ms] = -np.inf
-    if not levels_db[at := int(levels_db.argmax())] > rule.above_db:
+    # As it is told: 65.0 dB is not above 65.
+    if not levels_db[at := int(levels_db.argmax())].round(1) > rule.above_db:
         return None
     if is_mean:
         end_ms = int(heard["end_ms"][at])

@@ -1,4 +1,5 @@
 // The frame: it shows the view that the address names.
+import { loginAddress, showAccount } from "./account.js";
 import { addressOf, current } from "./address.js";
 import { get } from "./api.js";
 import { byId, el, guarded, hint, refreshing } from "./dom.js";
@@ -28,9 +29,12 @@ async function route() {
   page = {};
   byId("view").replaceChildren(view);
   try {
-    const { role } = await get("api/me");
+    const me = await get("api/me");
+    const { role } = me;
+    showAccount(me);
     const allowed = VIEWS.filter((each) => ROLES.indexOf(role) >= ROLES.indexOf(each.role ?? "public"));
     const chosen = allowed.find((each) => each.name === name);
+    if (!chosen && role === "public") return location.replace(loginAddress());
     /** @type {[Row[], any, unknown]} */
     const [stations, module] = await Promise.all([
       chosen?.site && id ? get("api/stations", { station: id }) : [],
@@ -50,7 +54,9 @@ async function route() {
     if (view.isConnected) page = shown;
     else shown.leave?.();
   } catch (error) {
-    if (view.isConnected) throw error;
+    if (!view.isConnected) return;
+    if (!(error instanceof Error && error.cause === 401)) throw error;
+    location.replace(loginAddress());
   } finally {
     view.removeAttribute("aria-busy");
   }

@@ -23,4 +23,9 @@ export const VIEWS = [
   { name: "station", title: t("Station"), site: true },
 
   { name: "review", title: t("Review"), site: true, role: "viewer" },
+
+  { name: "published", title: t("Public reports") },
+  { name: "accounts", title: t("Accounts"), role: "administrator" },
+  { name: "password", title: t("Your password"), role: "viewer", hidden: true },
+  { name: "login", title: t("Log in"), hidden: true },
 ];
