@@ -58,6 +58,17 @@ class Upgrade(_Message):
         return f"upgrade to {self.release.version}"
 
 
+class Listen(_Message):
+    """Asks for the clip of an event. It changes nothing, so it neither waits nor is counted."""
+
+    kind: Literal["listen"] = "listen"
+    start_ms: Instant
+    peak_ms: Instant
+    end_ms: Instant
+    #: The public X25519 key, in hexadecimal, for which the clip is sealed.
+    key: str = Field(pattern=r"^[0-9a-f]{64}$")
+
+
 Action = Annotated[Check | Set | Upgrade, Field(discriminator="kind")]
 
 
@@ -69,8 +80,8 @@ class Command(_Message):
     #: The station obeys only rising numbers.
     number: Number
     author: Text
-    action: Action
-    #: Where in the release the bytes that follow the command belong.
+    action: Annotated[Check | Set | Upgrade | Listen, Field(discriminator="kind")]
+    #: Where in the release the bytes that follow belong, or from where a clip is wanted.
     offset: Number = 0
 
 

@@ -26,6 +26,7 @@ TABLES = (
     "station",
     "audio",
     "tagger",
+    "clips",
     "mqtt",
     "aggregator",
     "influxdb",

@@ -41,6 +41,7 @@ class Obedience(BaseModel):
     allows_upgrades: bool
     #: Those that were set from afar.
     settings: dict[str, bool | int | float | str | None]
+    keeps_clips: bool = False
 
 
 class Health(BaseModel):

@@ -10,7 +10,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from aggregator.api import Caution, Reporter, Rows, Station, Stations, Table
+    from aggregator.api import Caution, NoClipError, Reporter, Rows, Station, Stations, Table
     from aggregator.api.network import limits
     from aggregator.api.verdict_queries import summarise
     from noisecore.errors import InputError, NoisewatchError
@@ -20,6 +20,7 @@ __all__ = [
     "Caution",
     "InputError",
     "Network",
+    "NoClipError",
     "NoisewatchError",
     "Reporter",
     "Rows",
@@ -35,6 +36,7 @@ __all__ = [
 _HOMES = {
     "noisewatch.network": ("Network", "open"),
     "aggregator.api": ("Caution", "Reporter", "Rows", "Station", "Stations", "Table"),
+    "aggregator.api.listening": ("NoClipError",),
     "aggregator.api.network": ("limits",),
     "aggregator.api.verdict_queries": ("summarise",),
     "noisecore.errors": ("InputError", "NoisewatchError"),

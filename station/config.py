@@ -59,13 +59,41 @@ class TaggerTable(Table):
     model: ConfigPath
 
 
+class ClipsTable(Table):
+    """No command can change any of it."""
+
+    enabled: bool = False
+    keep_days: float = Field(7, gt=0, le=90)
+    cap_mb: float = Field(500, ge=1, le=20_000)
+    #: A loud moment's LAFmax is this far above the background, and at least `from_db`.
+    rise_db: float = Field(10, ge=3, le=60)
+    from_db: float = Field(55, ge=0, le=200)
+    #: Also keep clips that no tagger has searched for voices.
+    unscreened: bool = False
+
+
 class StationConfig(Table):
     station: StationTable
     audio: AudioTable
     tagger: TaggerTable | None = None
+    clips: ClipsTable = Field(default_factory=ClipsTable)
     mqtt: MqttTable = Field(default_factory=MqttTable)
     #: The aggregator's table. Its time zone says what a replay's `start` without an offset means.
     site: dict[str, Any] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _screens_its_clips(self) -> Self:
+        if self.clips.enabled and not (self.tagger or self.clips.unscreened):
+            raise InputError(
+                "[clips] needs a [tagger], to drop those with voices; run `noisewatch tagger"
+                " install`, or set clips.unscreened = true to keep them whatever they hold"
+            )
+        if self.clips.enabled and not self.station.authority_file:
+            raise InputError(
+                "[clips] needs station.authority_file, or nobody could ask for one;"
+                " `noisewatch station join` sets it"
+            )
+        return self
 
     @property
     def digest(self) -> str:

@@ -5,9 +5,11 @@ import threading
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 
 from pydantic import ValidationError
 
+from noisecore.commands import Listen
 from noisecore.errors import InputError
 from noisecore.flags import Flag
 from noisecore.mqtt import Connection, Message
@@ -24,6 +26,7 @@ from station.capture.live import LiveSource
 from station.capture.opening import open_source
 from station.capture.source import ClockReading, Second, Source
 from station.card import Card
+from station.clips.keeper import Keeper
 from station.clock import Clock, SystemClock
 from station.config import StationConfig
 from station.control import Listener, sole_use
@@ -148,6 +151,8 @@ class Service:
         )
         self._report.lineage = card.lineage if card else None
         self._report.keep_days = station.keep_confirmed_days
+        send_answer = partial(connection.publish, self._topic(Channel.ANSWERS))
+        self._clips = Keeper(config, source.rate_hz, send_answer)
         self._mixer = MixerWatch()
         self._supervisor = Supervisor()
         self._stamped_by: ClockReading | None = None
@@ -181,9 +186,13 @@ class Service:
         self._spooler.configure(self._own_cap_bytes(), station.batch_s)
         self._spool.keep_for(station.keep_confirmed_days)
         self._report.keep_days = station.keep_confirmed_days
+        self._clips.leave_room_for(station.spool_cap_mb)
         self._sensitivity.read(config.audio)
         if change := self._sensitivity.adopt_config():
             self.notice(change)
+
+    def send_clip(self, asked: Listen, offset: int) -> None:
+        self._clips.answer(asked, offset)
 
     def _own_cap_bytes(self) -> int:
         cap_bytes = int(self._config.station.spool_cap_mb * 2**20)
@@ -241,6 +250,7 @@ class Service:
             time.sleep(0.02)
         for alarm in filter(None, (former.alarm for former in self._former)):
             log.warning("%s", alarm)
+        self._clips.close()
 
     def _send(self, *, flush: bool) -> list[Message]:
         now_s, messages = self._clock.now_s(), self._connection.receive()
@@ -282,6 +292,9 @@ class Service:
         self._spool_records(self._calibrating.add(record))
         if self._calibrating.is_holding:
             self._spooler.flush()
+        # A clip with a wrong time would be played as another event's.
+        if is_trusted:
+            self._clips.hear(second.samples, record)
 
     def _spool_records(self, records: list[Records]) -> None:
         for record in records:

@@ -5,6 +5,7 @@ Its methods load what they need when they are called, since a command's time goe
 
 from aggregator.api.access import BusyError, NoAnswerError, Reporter, UnknownStationError
 from aggregator.api.cautions import Caution
+from aggregator.api.listening import NoClipError
 from aggregator.api.network import Network
 from aggregator.api.station import Station, Stations
 from aggregator.api.table import Rows, Table
@@ -14,6 +15,7 @@ __all__ = [
     "Caution",
     "Network",
     "NoAnswerError",
+    "NoClipError",
     "Reporter",
     "Rows",
     "Station",

@@ -13,6 +13,7 @@ from aggregator.api.decisions import Decisions
 from aggregator.api.event_queries import EventQueries
 from aggregator.api.feeds import Feeds
 from aggregator.api.level_queries import LevelQueries
+from aggregator.api.listening import Listening
 from aggregator.api.marking import Marking
 from aggregator.api.publishing import Publishing
 from aggregator.api.record_queries import RecordQueries
@@ -59,7 +60,9 @@ class Stations(LevelQueries, EventQueries, VerdictQueries, SourceQueries, Record
         return f"<{type(self).__name__} {', '.join(self.ids)}>"
 
 
-class Station(Stations, Curves, Decisions, Chain, Teaching, Marking, Surveys, Publishing, Feeds):
+class Station(
+    Stations, Curves, Decisions, Chain, Teaching, Marking, Surveys, Publishing, Feeds, Listening
+):
     """One station."""
 
     @classmethod

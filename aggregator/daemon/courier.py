@@ -12,6 +12,7 @@ from aggregator.store.authority import Authority
 from aggregator.store.commands import Queued
 from aggregator.store.database import Store
 from aggregator.store.log import Signature
+from noisecore import clips
 from noisecore.commands import PART_BYTES, Answer, Command, Upgrade, pack_command, unpack_answer
 from noisecore.errors import FormatError, InputError
 from noisecore.mqtt import Connection, Message
@@ -50,7 +51,8 @@ class Courier:
 
     def step(self, answers: Sequence[Message]) -> None:
         now_s = time.monotonic()
-        for message in answers:
+        # A clip is for the listener's own connection.
+        for message in (each for each in answers if not each.payload.startswith(clips.MAGIC)):
             try:
                 self._take(message, now_s)
             except FormatError as error:

@@ -181,6 +181,12 @@ TASKS = {
             "Say what an event was.",
             f"{_AT} --event 20250602T101530Z --source road",
         ),
+        _entry(
+            "clip",
+            "listening",
+            "Fetch an event's sound from its station.",
+            f"{_AT} --event 20250602T101530Z --out passage.mp3",
+        ),
         _entry("review", "teaching", "The events most worth labelling.", _AT),
         _entry("groups", "teaching", "Events by likeness, to label many at once.", _AT),
         _entry("sample", "teaching", "Random events that test the site's model.", f"{_AT} --draw"),

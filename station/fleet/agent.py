@@ -16,11 +16,22 @@ from typing import Protocol
 from cryptography import x509
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from noisecore.commands import Answer, Check, Command, Set, Upgrade, pack_answer, unpack_command
+from noisecore.commands import (
+    Action,
+    Answer,
+    Check,
+    Command,
+    Listen,
+    Set,
+    Upgrade,
+    pack_answer,
+    unpack_command,
+)
 from noisecore.errors import FormatError, InputError
 from noisecore.health import Obedience
 from noisecore.mqtt import Connection, Message
 from noisecore.release import Label
+from noisecore.times import to_text
 from noisecore.topics import Channel
 from station.config import StationConfig
 from station.fleet import checking, installing, settings
@@ -52,6 +63,8 @@ class Host(Protocol):
     def flush(self) -> None: ...
 
     def notice(self, text: str) -> None: ...
+
+    def send_clip(self, asked: Listen, offset: int) -> None: ...
 
 
 class Agent:
@@ -86,6 +99,7 @@ class Agent:
             counter=self._saved.counter,
             allows_upgrades=self._base.station.allow_upgrades,
             settings=values,
+            keeps_clips=self._base.clips.enabled,
         )
 
     @property
@@ -134,7 +148,7 @@ class Agent:
         topic = self._topic(Channel.COMMANDS)
         for message in messages:
             if message.topic == topic and (opened := self._open(message)):
-                self._send(self._answer(*opened))
+                self._obey(*opened)
         if self._job and self._job.done():
             self._end_job(self._job)
         if self._trial:
@@ -157,8 +171,16 @@ class Agent:
         # The server, too, may use the last run's token until this run's health reaches it.
         return (command, part) if command.token == self._token else None
 
-    def _answer(self, command: Command, part: bytes) -> Answer:
-        number, action = command.number, command.action
+    def _obey(self, command: Command, part: bytes) -> None:
+        if not isinstance(command.action, Listen):
+            self._send(self._answer(command, command.action, part))
+            return
+        if command.offset == 0:
+            log.info("%r asks for the clip at %s", command.author, to_text(command.action.peak_ms))
+        self._host.send_clip(command.action, command.offset)
+
+    def _answer(self, command: Command, action: Action, part: bytes) -> Answer:
+        number = command.number
         for known in (self._last, Releases.read(self._folder).answer, *self._saved.answers):
             if known and known.number == number:
                 return known

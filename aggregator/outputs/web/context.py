@@ -35,11 +35,12 @@ def open_store(request: Request) -> Store:
     return Store(request.app.state.data_dir, wait_s=20)
 
 
-def open_network(request: Request) -> api.Network:
-    """For the public, it has the public sites alone."""
+def open_network(request: Request, *, commanding: bool = False) -> api.Network:
+    """For the public, it has the public sites alone. To command, it has the broker and key too."""
     only = request.app.state.public.has if visitor_of(request).is_public else None
     return api.Network(
         request.app.state.data_dir,
+        request.app.state.config if commanding else None,
         reporter=_SILENT,
         most_derived=_MOST_DERIVED,
         wait_s=20,
@@ -48,8 +49,10 @@ def open_network(request: Request) -> api.Network:
 
 
 @contextmanager
-def open_station(request: Request, station_id: str) -> Iterator[api.Station]:
-    with open_network(request) as network:
+def open_station(
+    request: Request, station_id: str, *, commanding: bool = False
+) -> Iterator[api.Station]:
+    with open_network(request, commanding=commanding) as network:
         try:
             yield network.station(station_id)
         except api.UnknownStationError:

@@ -21,6 +21,7 @@ from aggregator.model.config import AggregatorConfig, AggregatorTable, PublicSit
 from aggregator.outputs.web import (
     decisions,
     libraries,
+    listening,
     monitoring,
     people,
     publishing,
@@ -61,11 +62,13 @@ def make_app(
         dependencies=[Depends(refuse_undeclared)],
     )
     app.state.data_dir, app.state.problems = data_dir, problems
+    app.state.config = config
     app.state.accounts = Accounts(data_dir)
     app.state.door = Door(app.state.accounts, token)
     app.state.public = PublicSites(config or AggregatorConfig())
     app.include_router(people.router)
     app.include_router(publishing.router)
+    app.include_router(listening.router)
     for module in (queries, decisions, teaching, reports, monitoring):
         app.include_router(module.router)
     app.mount("/lib", libraries.files)

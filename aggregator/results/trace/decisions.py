@@ -23,6 +23,7 @@ _NO_DECISIONS = {
     "command",
     "outcome",
     "publication",
+    "listening",
 }
 _FIRST_KINDS = {"mask", "label", "calibration", "model"}
 

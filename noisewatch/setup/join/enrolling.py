@@ -99,7 +99,8 @@ def enrol(
     write_whole(folder / KEY_NAME, new_key.read_bytes())
     if (folder / CONFIG_NAME).exists():
         keep(f"{CONFIG_NAME}.before", (folder / CONFIG_NAME).read_bytes())
-    tables = {"station": station, "audio": audio, "tagger": _stated(before, "tagger"), "mqtt": mqtt}
+    as_before = {name: _stated(before, name) for name in ("tagger", "clips")}
+    tables = {"station": station, "audio": audio, **as_before, "mqtt": mqtt}
     keep(CONFIG_NAME, _as_toml(tables))
     for draft in folder.glob(".joining-*.key"):
         draft.unlink()

@@ -1,5 +1,6 @@
 import { get, post, stationPath } from "../api.js";
 import { el, guarded, hint, level, section, table, wallClock } from "../dom.js";
+import { listenButton } from "../listen.js";
 import { drawLevels, showSpectrogram } from "../plots.js";
 import { lastYear, sourceTable } from "../summary.js";
 
@@ -20,7 +21,8 @@ export async function show(view, station) {
   const [title, facts, caption, evidence, queue, sources] = [el("h2", { id: "event" }), hint(""), hint(""), el("ul"), el("div", { id: "queue" }), el("div")];
   const choice = el("select", { "aria-label": "Queue", onchange: guarded(() => { choice.blur(); return loadQueue(); }) },
     Object.keys(QUEUES).map((name) => el("option", {}, name)));
-  const details = el("div", {}, facts, levels, bands, caption, evidence);
+  const listening = el("div");
+  const details = el("div", {}, facts, listening, levels, bands, caption, evidence);
 
   function draw() {
     if (!state.detail) return;
@@ -48,6 +50,7 @@ export async function show(view, station) {
     const event = (state.detail = await get(`${path}/events/${state.events[state.place].id}`));
     title.replaceChildren(wallClock(event.peak_time), `: ${event.source}, confidence ${event.confidence.toFixed(2)}`);
     facts.textContent = `${event.profile.basis} in time. LAE ${level(event.LAE)}, LAFmax ${level(event.LAFmax)}, ${level(event.duration_s)} s within 10 dB, background ${level(event.background)}. ${event.flags}`;
+    listening.replaceChildren(listenButton(station.station, event.id));
     evidence.replaceChildren(...event.evidence.split("; ").map((text) => el("li", {}, text)));
     draw();
   }

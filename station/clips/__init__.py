@@ -1,0 +1,1 @@
+"""Short recordings of loud moments, if the owner has switched them on at the station."""
