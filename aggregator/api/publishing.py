@@ -4,7 +4,7 @@ from pathlib import Path
 
 from aggregator.api.decisions import OneStation, signature
 from aggregator.store import publications
-from aggregator.store.shelf import reports_of
+from aggregator.store.shelf import pdfs_of
 from noisecore.errors import InputError
 
 
@@ -12,7 +12,7 @@ class Publishing(OneStation):
     def publish_report(self, name: str, *, public: bool = True, author: str | None = None) -> None:
         """Show a stored report, whole, wherever the site is public; or no longer. It is logged."""
         store, [station] = self._access.store, self._chosen
-        stored = reports_of(store.data_dir, station.id)
+        stored = pdfs_of(store.data_dir, station.id)
         if name not in stored:
             known = f"it has {', '.join(list(stored)[:12])}" if stored else "it has none yet"
             raise InputError(f"{station.id} has no stored report {name[:80]!r}; {known}")

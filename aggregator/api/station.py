@@ -10,6 +10,7 @@ from aggregator.api.cautions import Cautions
 from aggregator.api.chain import Chain
 from aggregator.api.curves import Curves
 from aggregator.api.decisions import Decisions
+from aggregator.api.editions import Editions
 from aggregator.api.event_queries import EventQueries
 from aggregator.api.feeds import Feeds
 from aggregator.api.level_queries import LevelQueries
@@ -61,7 +62,17 @@ class Stations(LevelQueries, EventQueries, VerdictQueries, SourceQueries, Record
 
 
 class Station(
-    Stations, Curves, Decisions, Chain, Teaching, Marking, Surveys, Publishing, Feeds, Listening
+    Stations,
+    Curves,
+    Decisions,
+    Chain,
+    Teaching,
+    Editions,
+    Marking,
+    Surveys,
+    Publishing,
+    Feeds,
+    Listening,
 ):
     """One station."""
 

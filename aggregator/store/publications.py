@@ -6,7 +6,7 @@ from pathlib import Path
 from aggregator.store import log
 from aggregator.store.database import Store
 from aggregator.store.log import LogEntry, Signature
-from aggregator.store.shelf import reports_of
+from aggregator.store.shelf import pdfs_of
 from aggregator.store.stations import Station
 
 KIND = "publication"
@@ -24,7 +24,7 @@ def chosen(store: Store, station: Station) -> dict[str, Path]:
     digests = {entry.details["report"]: entry.details["sha256"] for entry in entries}
     return {
         name: path
-        for name, path in reports_of(store.data_dir, station.id).items()
+        for name, path in pdfs_of(store.data_dir, station.id).items()
         if digests.get(name) and digests[name] == _digest_of(path)
     }
 

@@ -1,7 +1,7 @@
 """The report as a PDF, set by Typst."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -38,8 +38,9 @@ def as_pdf(
     say: Language,
     numbers: Sequence[str] = (),
     pictures: Sequence[dict[str, str]] = (),
+    progress: Callable[[float], None] = lambda _: None,
 ) -> bytes:
-    """`numbers` and `pictures` are those of each station."""
+    """`numbers` and `pictures` are those of each station, and so is the share for `progress`."""
     numbers, pictures = numbers or [""] * len(every), pictures or [{}] * len(every)
     parts = []
     if len(every) > 1:
@@ -53,7 +54,8 @@ def as_pdf(
         header += f" · {say('Report no. {number}', number=number)}" * bool(number)
         parts.append(pages := Pages(say, header, front.warning([figures], say), pictures=shown))
         front.first_page(pages, figures, number)
-        for section in _SECTIONS:
+        for done, section in enumerate(_SECTIONS):
+            progress(done / len(_SECTIONS))
             section(pages, figures)
         basis.method(pages, figures, trace["software"], own)
         front.conclusions(pages, figures)

@@ -8,6 +8,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any
 
+from aggregator.api.access import Progress, Reporter
 from aggregator.api.figures import Figures, figures_of
 from aggregator.model.site import MOST_NUMBER, PICTURES
 from aggregator.outputs.report.annex import settings_of
@@ -32,6 +33,7 @@ def write_report(
     out: Path,
     language: str = "en",
     number: str | None = None,
+    progress: Progress = Reporter.progress,
 ) -> None:
     """Of the days from `first` to `last`, both included. The file appears whole or not at all."""
     say = Language(language)
@@ -44,14 +46,22 @@ def write_report(
 
         # Before the figures, so that a bad picture is refused at once.
         pictures = [pictures_of(station.site.about) for station in stations]
-    every, trace = figures_of(store, stations, first, last)
+    with progress("Gathering the figures"):
+        every, trace = figures_of(store, stations, first, last)
 
     def pdf() -> bytes:
         from aggregator.outputs.report.pdf import as_pdf
 
-        return as_pdf(every, trace, say, _numbers(every, trace, number), pictures)
+        with progress("Drawing the pages") as advance:
+            return as_pdf(every, trace, say, _numbers(every, trace, number), pictures, advance)
 
     write(out, every, trace, pdf, number)
+
+
+def number_of_edition(station: Station, edition: int) -> str | None:
+    """A site's own form of number may be the same for every edition, so a later one says which."""
+    form, ending = station.site.about.report_number or _NUMBER, f"-e{edition}"
+    return form.strip()[: MOST_NUMBER - len(ending)] + ending if edition > 1 else None
 
 
 def check_name(out: Path) -> None:

@@ -34,6 +34,7 @@ from aggregator.outputs.web.guard import Guard
 from aggregator.outputs.web.joining import JoinRoute
 from aggregator.outputs.web.public_gate import PublicGate
 from aggregator.outputs.web.roles import refuse_undeclared
+from aggregator.outputs.web.tasks import Tasks
 from aggregator.outputs.web.tls import Certificate, context_for
 from aggregator.store.authority import Authority
 from noisecore.errors import InputError, NoisewatchError
@@ -66,6 +67,7 @@ def make_app(
     app.state.accounts = Accounts(data_dir)
     app.state.door = Door(app.state.accounts, token)
     app.state.public = PublicSites(config or AggregatorConfig())
+    app.state.report_tasks = Tasks()
     app.include_router(people.router)
     app.include_router(publishing.router)
     app.include_router(listening.router)
@@ -136,3 +138,4 @@ def serving(
         server.should_exit = True
         thread.join(5)
         listener.close()
+        app.state.report_tasks.close()

@@ -23,6 +23,7 @@ export const VIEWS = [
   { name: "station", title: t("Station"), site: true },
 
   { name: "review", title: t("Review"), site: true, role: "viewer" },
+  { name: "reports", title: t("Reports"), site: true, role: "viewer" },
 
   { name: "published", title: t("Public reports") },
   { name: "accounts", title: t("Accounts"), role: "administrator" },
