@@ -44,7 +44,8 @@ def main(count: int) -> None:
                     blocks.add(store, station.key, records(now_ms, 10))
             now_ms, before_s = now_ms + 10_000, time.process_time()
             for station in every:
-                alarms.changes(store, station, now_ms)
+                alarms.rule_changes(store, station, now_ms)
+                alarms.night_changes(store, station, now_ms)
             print(f"{name}: {time.process_time() - before_s:.2f} s for {count} stations")
 
 

@@ -13,10 +13,17 @@ class Alarms:
         self._config = config
         self._watches: dict[tuple[int, str], Watch] = {}
 
-    def changes(self, store: Store, station: Station, now_ms: int) -> Findings:
-        """The message of each alert that is to be raised, and None for each to be cleared."""
+    def rule_changes(self, store: Store, station: Station, now_ms: int) -> Findings:
+        raised = alerts.raised_subjects(store, station.id)
+        return self._watch(station).rule_changes(store, station, raised, now_ms)
+
+    def night_changes(self, store: Store, station: Station, now_ms: int) -> Findings:
+        """It may be called from another thread than `rule_changes`."""
+        raised = alerts.raised_subjects(store, station.id)
+        return self._watch(station).night_changes(store, station, raised, now_ms)
+
+    def _watch(self, station: Station) -> Watch:
         if (key := (station.key, station.id)) not in self._watches:
             # Not the stored rules, which would go on ringing after their table was deleted.
-            self._watches[key] = Watch(self._config.site_of(station.id) or Site())
-        raised = alerts.raised_subjects(store, station.id)
-        return self._watches[key].changes(store, station, raised, now_ms)
+            self._watches.setdefault(key, Watch(self._config.site_of(station.id) or Site()))
+        return self._watches[key]

@@ -112,10 +112,19 @@ class Jobs:
 
     def sound_alarms(self, store: Store, now_ms: int) -> None:
         def sound(station: Station) -> None:
-            if changes := self._alarms.changes(store, station, now_ms):
+            if changes := self._alarms.rule_changes(store, station, now_ms):
                 self._settle(store, station.id, changes, now_ms)
 
         self._for_own_stations(store, sound)
+
+    def warn_of_nights(self, store: Store, now_ms: int) -> None:
+        """A job of its own, so that sharing out many sites' sources holds up no other alarm."""
+
+        def warn(station: Station) -> None:
+            if changes := self._alarms.night_changes(store, station, now_ms):
+                self._settle(store, station.id, changes, now_ms)
+
+        self._for_own_stations(store, warn)
 
     def back_up(self, store: Store, now_ms: int) -> None:
         self._backups.run(store, now_ms)
@@ -223,6 +232,7 @@ def timetable(
     every_s: dict[Job, float] = {
         jobs.watch: min(10, config.alerts.silent_after_s / 2),
         jobs.sound_alarms: 10,
+        jobs.warn_of_nights: 20,
         jobs.deliver: 2,
         jobs.close_periods: 60,
         jobs.back_up: 60,
@@ -234,6 +244,7 @@ def timetable(
     # In a large network these have turns that are long by right.
     patience_s: dict[Job, float] = {
         jobs.deliver: 900,
+        jobs.warn_of_nights: 900,
         jobs.close_periods: 1800,
         jobs.report: 86400,
         jobs.back_up: 86400,

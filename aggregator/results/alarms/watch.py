@@ -9,6 +9,7 @@ from aggregator.store.database import Store
 from aggregator.store.stations import Station
 
 NIGHT_SUBJECT, RULE_PREFIX = "night so far", "level: "
+#: The message of each alert that is to be raised, and None for each that is to be cleared.
 Findings = dict[str, str | None]
 
 
@@ -19,22 +20,23 @@ class Watch:
         """`told` has the rules, as the configuration gives them."""
         self._told, self._recent, self._night = told, Recent(), night.NightSoFar()
 
-    def changes(
+    def rule_changes(
         self, store: Store, station: Station, raised: Collection[str], now_ms: int
     ) -> Findings:
-        """The message of each alert that is to be raised, and None for each to be cleared."""
-
-        def changed(found: Iterator[tuple[str, str | None]]) -> Findings:
-            return {subject: text for subject, text in found if bool(text) != (subject in raised)}
-
         with store.reading():
-            if of_rules := changed(self._of_rules(store, station, raised, now_ms)):
-                # Weather that was reported late may have excluded what was kept.
-                self._recent.forget()
-                of_rules = changed(self._of_rules(store, station, raised, now_ms))
-            if of_night := changed(self._of_night(store, station, now_ms, afresh=False)):
-                of_night = changed(self._of_night(store, station, now_ms, afresh=True))
-        return of_rules | of_night
+            if not _changed(self._of_rules(store, station, raised, now_ms), raised):
+                return {}
+            # Weather that was reported late may have excluded what was kept.
+            self._recent.forget()
+            return _changed(self._of_rules(store, station, raised, now_ms), raised)
+
+    def night_changes(
+        self, store: Store, station: Station, raised: Collection[str], now_ms: int
+    ) -> Findings:
+        with store.reading():
+            if not _changed(self._of_night(store, station, now_ms, afresh=False), raised):
+                return {}
+            return _changed(self._of_night(store, station, now_ms, afresh=True), raised)
 
     def _of_rules(
         self, store: Store, station: Station, raised: Collection[str], now_ms: int
@@ -63,3 +65,7 @@ class Watch:
                 NIGHT_SUBJECT,
                 self._night.finding(store, station, night_ms, now_ms, afresh=afresh),
             )
+
+
+def _changed(found: Iterator[tuple[str, str | None]], raised: Collection[str]) -> Findings:
+    return {subject: text for subject, text in found if bool(text) != (subject in raised)}

@@ -44,6 +44,7 @@ def look(rig, now_ms, *, deriving=False):
     if deriving:
         derive.refresh(rig.store, station_of(rig))
     rig.jobs.sound_alarms(rig.store, now_ms)
+    rig.jobs.warn_of_nights(rig.store, now_ms)
     rig.jobs.deliver(rig.store, now_ms)
     told, rig.hook.taken = rig.hook.taken, []
     if told:
