@@ -112,8 +112,7 @@ class Network(api.Network):
     ) -> int:
         """Write a .csv or .parquet file, or CSV to an open one, and say how many rows it has."""
         from aggregator.outputs.export import writing
-        from aggregator.outputs.export.results import sheet_of
-        from aggregator.outputs.export.seconds import seconds_sheet
+        from aggregator.outputs.export.choosing import chosen_sheet
 
         if what not in ("seconds", "rollups", "events"):
             raise InputError(f"what must be seconds, rollups or events, not {what!r}")
@@ -121,23 +120,13 @@ class Network(api.Network):
             writing.check_target(out := Path(out), italian=italian)
             # When a card goes read-only, the temporary folder often goes with it.
             self._access.spare_folder = out.parent
-        is_raw = what == "seconds"
         chosen, reporter = self.station(station), self._access.reporter
+        if what != "seconds":
+            self._access.refresh(self._access.configured(self._access.find(station)))
         with (
-            chosen._viewing(self._access.find(station), first, last, fresh=not is_raw) as view,
             reporter.progress("Exporting") as progress,
+            chosen_sheet(chosen, what, first, last, progress) as (sheet, rows),
         ):
-            span_ms, own = view.span_ms, api.Station.of(view.store, view.station)
-            rows = (
-                own.iter_events(first, last, spectrum=True)
-                if what == "events"
-                else own.iter_quarters(first, last)
-            )
-            sheet = (
-                seconds_sheet(view.store, view.station, span_ms, progress)
-                if is_raw
-                else sheet_of(rows)
-            )
             write = writing.write_file if isinstance(out, Path) else writing.write_csv
             count = write(sheet, out, italian=italian)  # type: ignore[arg-type]
         for text in rows.cautions if count else [f"{station} has no {what} in this range"]:

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from aggregator.api.access import Lent, When, as_text
 from aggregator.api.cautions import Cautions
 from aggregator.api.chain import Chain
+from aggregator.api.charts import Charts
 from aggregator.api.curves import Curves
 from aggregator.api.decisions import Decisions
 from aggregator.api.editions import Editions
@@ -64,6 +65,7 @@ class Stations(LevelQueries, EventQueries, VerdictQueries, SourceQueries, Record
 class Station(
     Stations,
     Curves,
+    Charts,
     Decisions,
     Chain,
     Teaching,

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from aggregator.model import rules
-from aggregator.model.totals import TOTALS, Summaries
+from aggregator.model.totals import TOTALS, Summaries, Totals
 from aggregator.store import pages, provenance
 from aggregator.store.database import Store
 from aggregator.store.slots import SLOT_MS
@@ -39,6 +39,18 @@ def read(store: Store, station: int, slots: range, *, unfiltered: bool = False) 
         totals.append(page.totals[first:stop])
         histograms += page.histograms[first:stop]
     return Summaries(np.frombuffer(b"".join(own.tobytes() for own in totals), TOTALS), histograms)
+
+
+def read_totals(store: Store, station: int, slots: range) -> tuple[Totals, Totals]:
+    """Without the histograms: of every slot, and unfiltered of those in which that differs."""
+    provenance.require_current(store, station, slots)
+
+    def variant(*, unfiltered: bool) -> Totals:
+        sql = f"SELECT totals FROM rollups WHERE {_IN_SLOTS} ORDER BY slot"
+        rows = store.db.execute(sql, (station, unfiltered, slots.start, slots.stop))
+        return np.frombuffer(b"".join(totals for (totals,) in rows), TOTALS)
+
+    return variant(unfiltered=False), variant(unfiltered=True)
 
 
 def _read(store: Store, station: int, slots: range, *, unfiltered: bool = False) -> Summaries:

@@ -5,18 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aggregator.deriving.validity.judging import judged_days
+from aggregator.deriving.validity.judging import judge, judged_days, measured
 from aggregator.model.details import band_levels
-from aggregator.store import blocks, details
+from aggregator.store import blocks, details, readings
 from aggregator.store.database import Store
 from aggregator.store.stations import Station
 from noisecore.arrays import Floats
 from noisecore.bands import NOMINAL_HZ
-from noisecore.columns import OCTAVE_PREFIX
+from noisecore.columns import BAND_LEQ, OCTAVE_PREFIX
 from noisecore.decibels import energy_sum, mean_level, to_energy
-from noisecore.times import DAY_MS, MINUTE_MS
+from noisecore.times import DAY_MS, HOUR_MS, MINUTE_MS
 
 _KINDS = "LZeq", "LZFmin"
+_EXACT_UP_TO_MS = 3 * HOUR_MS
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,32 @@ def spectrum_of(store: Store, station: Station, start_ms: int, end_ms: int) -> S
         )
         minima_db = np.fmin.reduce(np.vstack([minima_db, band_levels(minutes["minima"])]))
     return Spectrum(mean_level(exposure, time_ms), minima_db)
+
+
+def bands_of(
+    store: Store, station: Station, start_ms: int, end_ms: int
+) -> list[tuple[float, float]]:
+    """Each band in Hz with the Leq of the valid time: the thirds or, without them, the octaves."""
+
+    def exactly(names: Sequence[str]) -> Floats:
+        records = measured(readings.read(store, station, start_ms, end_ms))
+        valid = records[judge(store, station, records).reasons == 0]
+        time_ms = np.minimum(valid.end_ms, end_ms) - np.maximum(valid.start_ms, start_ms)
+        energy = to_energy(valid.matrix(names))
+        weights = np.isfinite(energy) * time_ms[:, None]
+        return mean_level(np.nansum(energy * weights, axis=0), weights.sum(axis=0))
+
+    is_short, span_ms = end_ms - start_ms <= _EXACT_UP_TO_MS, (start_ms, end_ms)
+    bands_hz = list(NOMINAL_HZ)
+    levels_db = exactly(BAND_LEQ) if is_short else spectrum_of(store, station, *span_ms).leq_db
+    if np.isnan(levels_db).all() and has_octaves(store, station, *span_ms):
+        bands_hz = bands_hz[NOMINAL_HZ.index(31.5) :: 3]
+        levels_db = (
+            exactly([f"LZeq_{OCTAVE_PREFIX}{hz:g}" for hz in bands_hz])
+            if is_short
+            else logged_octaves(store, station, *span_ms, bands_hz).leq_db
+        )
+    return list(zip(bands_hz, levels_db.tolist(), strict=True))
 
 
 def octaves_of(
