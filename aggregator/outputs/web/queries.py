@@ -120,7 +120,7 @@ def event_detail(request: Request, station: str, event: str) -> dict[str, Any]:
             detail = found.event(event)
         except InputError as error:
             raise HTTPException(404, str(error)) from error
-    curves = {"offset_s": _numbers(detail.offset_s), "level_db": _numbers(detail.level_db)}
+    curves = {"offset_s": numbers(detail.offset_s), "level_db": numbers(detail.level_db)}
     return {
         **flat(detail.row, (*EventRow.COLUMNS, *EventRow.ADDED)),
         "profile": {"basis": detail.basis, **curves},
@@ -184,11 +184,11 @@ def _history(found: History) -> dict[str, Any]:
     return {
         "start_ms": found.start_ms,
         "step_ms": found.step_ms,
-        "LAeq": _numbers(found.levels_db[:, 0]),
+        "LAeq": numbers(found.levels_db[:, 0]),
         "bands_hz": NOMINAL_HZ,
-        "bands": _numbers(found.levels_db[:, 1:].round(1)) if has_bands else None,
+        "bands": numbers(found.levels_db[:, 1:].round(1)) if has_bands else None,
     }
 
 
-def _numbers(values: Floats) -> Any:
+def numbers(values: Floats) -> Any:
     return np.ma.masked_invalid(values.round(2)).tolist()

@@ -19,6 +19,7 @@ from fastapi.staticfiles import StaticFiles
 from aggregator.api.accounts import Accounts
 from aggregator.model.config import AggregatorConfig, AggregatorTable, PublicSites
 from aggregator.outputs.web import (
+    charts,
     decisions,
     libraries,
     listening,
@@ -71,7 +72,7 @@ def make_app(
     app.include_router(people.router)
     app.include_router(publishing.router)
     app.include_router(listening.router)
-    for module in (queries, decisions, teaching, reports, monitoring):
+    for module in (queries, charts, decisions, teaching, reports, monitoring):
         app.include_router(module.router)
     app.mount("/lib", libraries.files)
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))

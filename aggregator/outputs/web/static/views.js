@@ -20,7 +20,9 @@ import { t } from "./words.js";
 export const VIEWS = [
   { name: "network", title: t("Network") },
 
-  { name: "station", title: t("Station"), site: true },
+  { name: "site", title: t("Station"), site: true, css: true },
+  { name: "moment", title: t("What happened at this time?"), site: true, hidden: true, css: true },
+  { name: "station", title: t("Station"), site: true, hidden: true },
 
   { name: "review", title: t("Review"), site: true, role: "viewer" },
   { name: "reports", title: t("Reports"), site: true, role: "viewer" },
