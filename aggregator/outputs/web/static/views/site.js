@@ -185,7 +185,7 @@ export async function show(view, station, parameters) {
       heading, history.parts, bands, caption,
       el("p", { class: "hint", id: "history-keys" },
         t("Levels are as measured. A limit applies to the mean of a whole period, not to single steps. Hatched time does not count; blank time was not recorded."), " ",
-        t("Keys: ← → read values, and with Shift select; Enter zooms to the selection; + and − zoom; Page Up and Page Down move."))),
+        t("Keys: ← → read values, and with Shift select; Enter zooms to the selection; plus and minus zoom; Page Up and Page Down move."))),
     el("div", { class: "columns site" }, section(t("Selection"), selection.parts), section(t("Passages"), passage, list)),
     section(t("Lden by day"), days),
     el("div", { class: "columns" }, section(t("Levels by source"), sources), role !== "public" && section(t("Masks"), decisions)));
