@@ -219,9 +219,9 @@ ITALIAN = {
     "Sources cannot be told apart in these records": (
         "In queste registrazioni le sorgenti non sono distinguibili"
     ),
-    "Weather unverified": "Meteo non verificato",
-    "Weather verified": "Meteo verificato",
-    "Weather partly verified": "Meteo verificato in parte",
+    "Weather not checked": "Meteo non verificato",
+    "Weather checked": "Meteo verificato",
+    "Weather partly checked": "Meteo verificato in parte",
     "imported": "importata",
     "online": "in linea",
     "offline": "non in linea",

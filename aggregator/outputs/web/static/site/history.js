@@ -1,10 +1,9 @@
 // The time history: it draws a chart, and turns drags, clicks and keys into spans.
+/** @import { Chart } from "./figure.js" */
+/** @import { Row } from "../views.js" */
 import { el, guarded } from "../dom.js";
 import { t } from "../words.js";
 import { edgeMs, historyFigure, OPTIONS, stepFacts, xOf } from "./figure.js";
-
-/** @import { Chart } from "./figure.js" */
-/** @import { Row } from "../views.js" */
 
 /**
  * @param {any} Plotly
@@ -46,10 +45,10 @@ export function timeHistory(Plotly, asks) {
       await Plotly.update(plot, { selectedpoints: null }, { selections: [] });
       await asks.choose(span);
     }));
-    plot.on("plotly_relayout", guarded((/** @type {Row} */ change) =>
+    plot.on("plotly_relayout", guarded((/** @type {any} */ change) =>
       "xaxis.range[0]" in change && asks.look(spanOf([change["xaxis.range[0]"], change["xaxis.range[1]"]]))));
-    plot.on("plotly_click", guarded((/** @type {{points: Row[]}} */ { points }) => {
-      const id = points.find((point) => point.customdata)?.customdata;
+    plot.on("plotly_click", guarded((/** @type {any} */ event) => {
+      const id = event.points.find((/** @type {Row} */ point) => point.customdata)?.customdata;
       return id && asks.open(id);
     }));
   }

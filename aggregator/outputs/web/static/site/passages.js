@@ -1,13 +1,12 @@
 // The passages of a view, and the panel of one of them.
+/** @import { Chart } from "./figure.js" */
+/** @import { Row } from "../views.js" */
 import { get, stationPath } from "../api.js";
 import { el, guarded, hint, level, table } from "../dom.js";
 import { number, t } from "../words.js";
 import { clearTime } from "./clock.js";
 import { peakDb } from "./figure.js";
 import { banners, passageName } from "./names.js";
-
-/** @import { Chart } from "./figure.js" */
-/** @import { Row } from "../views.js" */
 
 /** @type {(chart: Chart, open: (id: string) => unknown) => (HTMLElement | string)[]} */
 export function passageList({ layers, record_ms: recordMs, timezone }, open) {

@@ -60,7 +60,7 @@ export function selectionPanel(Plotly, station, role, asks) {
   }
 
   /** @type {(action: () => unknown) => (event: Event) => unknown} */
-  const submitted = (action) => guarded((event) => { event.preventDefault(); return action(); });
+  const submitted = (action) => (event) => { event.preventDefault(); return guarded(action)(); };
   const markSource = () => decide("marks", { source: source.value, kind: source.value.trim().toLowerCase() === "residual" ? null : kind.value }, t("Marked:"));
   for (const input of [from, to]) input.oninput = () => { chosen = null; };
   spectrum.hidden = true;

@@ -1,9 +1,8 @@
 // The masks and source marks that are in force.
+/** @import { Row } from "../views.js" */
 import { remove } from "../api.js";
 import { el, guarded, hint, table, wallClock } from "../dom.js";
 import { t } from "../words.js";
-
-/** @import { Row } from "../views.js" */
 
 /** @type {(path: string, masks: Row[], marks: Row[], undone: (() => unknown) | null) => HTMLElement[]} Without `undone`, nothing can be undone. */
 export function standing(path, masks, marks, undone) {

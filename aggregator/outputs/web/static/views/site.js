@@ -143,26 +143,26 @@ export async function show(view, station, parameters) {
     location.hash = addressOf("moment", station.station, between(startMs, endMs));
   }
 
-  async function loadDecisions() {
-    if (role === "public") return;
-    const [masks, marks] = await Promise.all([get(`${path}/masks`), get(`${path}/marks`)]);
+  /** @param {() => Promise<void>} redraw A decision is listed once the results follow it. */
+  async function loadDecisions(redraw) {
+    const [masks, marks] = role === "public" ? [[], []] : await Promise.all([get(`${path}/masks`), get(`${path}/marks`)]);
     state.masks = masks;
+    await redraw();
     decisions.replaceChildren(...standing(path, masks, marks, role === "viewer" ? null : decided));
   }
 
   async function loadYear() {
     const daily = await get(`${path}/levels`, { from: localTime(Date.parse(lastYear(station).from), zone).slice(0, 10) });
-    const pick = guarded((/** @type {Row} */ day) => {
+    const pick = (/** @type {Row} */ day) => {
       heading.scrollIntoView({ block: "center" });
-      return look([Date.parse(day.start), Date.parse(day.end)]);
-    });
+      return guarded(look)([Date.parse(day.start), Date.parse(day.end)]);
+    };
     days.replaceChildren(...banners(...daily.map((/** @type {Row} */ day) => day.cautions)), calendar(daily, pick));
     sources.replaceChildren(...await sourceTable(station));
   }
 
   async function decided() {
-    await loadDecisions();
-    await look(state.span, state.isLive);
+    await loadDecisions(() => look(state.span, state.isLive));
     await loadYear();
   }
 
@@ -190,8 +190,8 @@ export async function show(view, station, parameters) {
     section(t("Lden by day"), days),
     el("div", { class: "columns" }, section(t("Levels by source"), sources), role !== "public" && section(t("Masks"), decisions)));
   bands.hidden = true;
-  await Promise.all([loadDecisions(), choose(null)]);
-  await draw();
+  await choose(null);
+  await loadDecisions(draw);
   // The history can be used while the rest is still on its way.
   const event = parameters.get("event");
   Promise.all([drawSpectrogram().then(loadYear), event && open(event)]).catch((error) => view.isConnected && showProblem(error));
