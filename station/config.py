@@ -90,8 +90,8 @@ class StationConfig(Table):
             )
         if self.clips.enabled and not self.station.authority_file:
             raise InputError(
-                "[clips] needs station.authority_file, or nobody could ask for one;"
-                " `noisewatch station join` sets it"
+                "[clips] needs station.authority_file, or nobody could ask for one; switch them"
+                " off, run `noisewatch station join`, and then switch them on"
             )
         return self
 

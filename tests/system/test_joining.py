@@ -393,8 +393,10 @@ def test_a_station_that_joins_again_keeps_its_own_settings(server, tmp_path):
     first = join(server.invite("again"), tmp_path)
     assert (first.station.wait_for_clock, first.audio.full_scale_db) == (True, None)
     path.write_text(path.read_text().replace("[audio]", "[audio]\nchannel = 2"))
+    path.write_text(path.read_text() + "[clips]\nenabled = true\nunscreened = true\n")
     Sensitivity(first.station.data_dir, load(path, StationConfig).audio).confirm(121.5, 94)
     second = join(server.invite("again"), tmp_path)
+    assert (first.clips.enabled, second.clips.enabled) == (False, True)
     sensitivity = Sensitivity(second.station.data_dir, second.audio)
     assert (second.audio.channel, sensitivity.known_db, sensitivity.problem) == (2, 121.5, None)
 
