@@ -95,6 +95,7 @@ MOVED = {
     "weather": "intake.weather",
     "weather.conditions": "deriving.validity.weather",
     "web": "outputs.web",
+    "web.queries:list_stations": "outputs.web.overview",
 }
 
 MovedModules({f"{__name__}.{old}": f"{__name__}.{new}" for old, new in MOVED.items()}).install()

@@ -20,6 +20,8 @@ def cell(name: str, value: object) -> Cell:
 
 
 def decimals(name: str) -> int:
+    if name in ("latitude", "longitude"):
+        return 6
     if "coverage" in name or name == "spool_used":
         return 4
     return 3 if name.endswith(("_s", "seconds")) else 2

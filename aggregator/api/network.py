@@ -1,5 +1,7 @@
 """A data folder and the stations in it."""
 
+import math
+import time
 from collections.abc import Callable
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -11,6 +13,7 @@ from aggregator.api.station import Station, Stations
 from aggregator.api.table import Table
 from aggregator.model.config import AggregatorConfig
 from aggregator.model.limits import LIMITS
+from aggregator.model.rows.overview import LiveRow, OverviewRow
 from aggregator.model.rows.upkeep import AlertRow, ShelfRow, StatusRow
 from aggregator.model.rows.verdicts import LimitRow
 from aggregator.store import quarantine
@@ -94,6 +97,21 @@ class Network:
                 f" last at {to_text(received_ms)} on {topic!r}: {reason}"
             )
         return table
+
+    def overview(self, *names: str, wait_s: float = math.inf) -> Table[OverviewRow]:
+        """As `status`, with each site's Lden, Lnight and verdict over its last year of data.
+
+        A standing that is still outdated after `wait_s` is given as it was, marked `renewing`.
+        """
+        from aggregator.api.overview import Overview
+
+        return Overview(self._access, self._select(names)).rows(wait_s)
+
+    def live(self, *names: str) -> Table[LiveRow]:
+        """The LAeq of the last ten seconds, of each station that is sending."""
+        from aggregator.api.overview import Overview
+
+        return Overview(self._access, self._select(names)).live(time.time_ns() // 1_000_000)
 
     def alerts(self, *names: str, cleared: bool = False) -> Table[AlertRow]:
         """Those that are raised or, with `cleared`, the last thousand. Newest first."""

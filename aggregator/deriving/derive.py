@@ -26,6 +26,7 @@ from aggregator.store import (
     rollups,
     seals,
     slots,
+    standings,
     stations,
     unmirrored,
 )
@@ -172,6 +173,7 @@ def _write(store: Store, station: Station, results: _Results) -> None:
     details.replace(store, key, run, results.minutes, results.impulses)
     events.replace(store, key, run, results.events, results.remarks)
     unmirrored.renew(store, key, run)
+    standings.note_derived(store, key, run)
 
 
 def invalidate(store: Store, station: Station, start_ms: int = 0, end_ms: int = LATEST_MS) -> None:

@@ -8,7 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Field, field_validator
 
 from aggregator.model.site import Site
 from noisecore.config import HOST_PATTERN, ConfigPath, MqttTable, Port, StationId, Table
@@ -16,6 +16,14 @@ from noisecore.errors import InputError
 
 DEFAULT_DATA_DIR = Path("noisewatch-data")
 _CHECK_THE_ID = "unless it has yet to send data, check the id with `noisewatch status`"
+
+
+def _tile_address(text: str) -> str:
+    """Its host goes into the page's security policy, so nothing else may pass for one."""
+    is_plain = re.fullmatch(r"https?://[A-Za-z0-9.-]+(:\d+)?/[!-~]*", text)
+    if not is_plain or sorted(re.findall(r"\{[^}]*\}", text)) != ["{x}", "{y}", "{z}"]:
+        raise InputError("give an address like https://tiles.example.org/{z}/{x}/{y}.png")
+    return text
 
 
 class AggregatorTable(Table):
@@ -28,6 +36,9 @@ class AggregatorTable(Table):
     http_cert_file: ConfigPath | None = None
     #: Default: the key is in the certificate's file.
     http_key_file: ConfigPath | None = None
+    #: The map's tiles, as in `https://tiles.example.org/{z}/{x}/{y}.png`. Default: none.
+    map_tiles: Annotated[str, AfterValidator(_tile_address)] | None = None
+    map_attribution: str = Field("", max_length=200)
     embedded_broker: bool = False
     #: Stations' records older than this are deleted. Default: keep everything.
     keep_days: Annotated[int, Field(ge=31)] | None = None

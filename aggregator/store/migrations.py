@@ -24,4 +24,16 @@ MIGRATIONS = (
             ) WITHOUT ROWID"""
         ]
     ),
+    # 4: the standings of the overview.
+    Migration(
+        [
+            """CREATE TABLE standings (
+                station INTEGER PRIMARY KEY,
+                settled_ms INTEGER NOT NULL,
+                revisions INTEGER NOT NULL DEFAULT 0,
+                tried_ms INTEGER NOT NULL,
+                figures TEXT
+            )"""
+        ]
+    ),
 )

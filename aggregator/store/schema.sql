@@ -182,6 +182,16 @@ CREATE TABLE unmirrored (
     UNIQUE (station, slot)
 );
 
+-- Each site's figures for the overview, as JSON with what they rest on. Deriving a slot from
+-- before `settled_ms` counts as a revision.
+CREATE TABLE standings (
+    station INTEGER PRIMARY KEY,
+    settled_ms INTEGER NOT NULL,
+    revisions INTEGER NOT NULL DEFAULT 0,
+    tried_ms INTEGER NOT NULL,
+    figures TEXT
+);
+
 -- What the mirror and the scheduler remember between runs, as JSON.
 CREATE TABLE progress (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
 

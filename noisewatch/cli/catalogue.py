@@ -84,6 +84,7 @@ TASKS = {
         ),
         _entry("tagger", "tagger", "Install the optional sound tagger.", "install --to models"),
         _entry("status", "status", "Each station's state, span of data and health.", "--data data"),
+        _entry("overview", "status", "Each site's Lden, Lnight and verdict.", "--data data"),
         _entry("alerts", "status", "The alerts that are raised.", "--cleared"),
         _entry(
             "log", "status", "A station's gaps, notices and decisions.", f"{_AT} --from 2025-06"

@@ -29,6 +29,20 @@ def status(
         show(network.status(*station or ()), output, shown=shown)
 
 
+def overview(
+    data: DataOption = None,
+    config: SiteConfigOption = None,
+    output: FormatOption = Format.TABLE,
+    station: AnyStationsOption = None,
+) -> None:
+    """Each site's Lden, Lnight and verdict over its last year of data."""
+    from noisewatch.cli.asking import open_network, show
+
+    with open_network(data, config) as network:
+        shown = ("station", "name", "Lden", "Lnight", "coverage", "verdict", "cautions")
+        show(network.overview(*station or ()), output, shown=shown)
+
+
 def alerts(
     cleared: Annotated[bool, typer.Option("--cleared", help="Also those that are over.")] = False,
     data: DataOption = None,

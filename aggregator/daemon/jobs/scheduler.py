@@ -9,7 +9,7 @@ from functools import partial
 
 from aggregator import api
 from aggregator.api.alarms import Alarms
-from aggregator.daemon.jobs import certificates, closing
+from aggregator.daemon.jobs import certificates, closing, standings
 from aggregator.daemon.jobs.backups import Backups
 from aggregator.daemon.jobs.microphones import MicrophoneTurns
 from aggregator.daemon.jobs.reports import needed_from_ms, write_due_reports
@@ -136,6 +136,9 @@ class Jobs:
             self._settle(store, ledger.AGGREGATOR, found, now_ms)
             self._tended_ms = now_ms
 
+    def renew_standings(self, store: Store, _now_ms: int) -> None:
+        standings.renew_some(store)
+
     def deliver(self, store: Store, _now_ms: int) -> None:
         self._delivery.send_waiting(store)
 
@@ -235,6 +238,7 @@ def timetable(
         jobs.warn_of_nights: 20,
         jobs.deliver: 2,
         jobs.close_periods: 60,
+        jobs.renew_standings: standings.EVERY_S,
         jobs.back_up: 60,
         jobs.report: 3600,
         jobs.tend_certificates: 60,
@@ -246,6 +250,7 @@ def timetable(
         jobs.deliver: 900,
         jobs.warn_of_nights: 900,
         jobs.close_periods: 1800,
+        jobs.renew_standings: 1800,
         jobs.report: 86400,
         jobs.back_up: 86400,
     }

@@ -7,7 +7,9 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Route, Router
 
-from aggregator.outputs.wording import ITALIAN, LIMIT_WORDS
+from aggregator.model.limits import LIMITS
+from aggregator.outputs.report.language import Language
+from aggregator.outputs.wording import ITALIAN
 
 _CARRIED = {
     "plotly.js": ("plotly", "package_data/plotly.min.js"),
@@ -31,7 +33,7 @@ def _carried(request: Request) -> Response:
 
 
 def _italian(_request: Request) -> Response:
-    return JSONResponse(ITALIAN | {f"{word}|limit": own for word, own in LIMIT_WORDS.items()})
+    return JSONResponse(ITALIAN | {f"{name}|limit": Language("it").limit(name) for name in LIMITS})
 
 
 files = Router([Route("/it.json", _italian), *(Route(f"/{name}", _carried) for name in _CARRIED)])

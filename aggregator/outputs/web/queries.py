@@ -11,7 +11,7 @@ from aggregator.model.calendar import By
 from aggregator.model.choices import Source
 from aggregator.model.rows.events import EventRow
 from aggregator.model.rows.levels import LevelsRow
-from aggregator.model.rows.upkeep import AlertRow, StatusRow
+from aggregator.model.rows.upkeep import AlertRow
 from aggregator.model.rows.verdicts import PeriodRow, VerdictRow
 from aggregator.model.schemes import REFERENCE, find_scheme
 from aggregator.outputs.web.context import (
@@ -36,13 +36,6 @@ router = APIRouter(prefix="/api")
 Share = Annotated[float | None, Query(ge=0, le=1)]
 #: The sources that every site has. Programs written against the first release may import it.
 Kind = Literal["train", "aircraft", "road", "other", "unknown"]
-
-
-@router.get("/stations", responses=schema_of(StatusRow), dependencies=[PUBLIC])
-def list_stations(request: Request, output: Format = "json") -> Response:
-    """Every station, with its state and health."""
-    with open_network(request) as network:
-        return respond(network.status(), output)
 
 
 @router.get("/alerts", responses=schema_of(AlertRow), dependencies=[VIEWER])

@@ -24,6 +24,7 @@ from aggregator.outputs.web import (
     libraries,
     listening,
     monitoring,
+    overview,
     people,
     publishing,
     queries,
@@ -74,6 +75,7 @@ def make_app(
     app.include_router(listening.router)
     for module in (queries, charts, decisions, teaching, reports, monitoring):
         app.include_router(module.router)
+    app.include_router(overview.router)
     app.mount("/lib", libraries.files)
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
     app.add_middleware(PublicGate, sites=app.state.public)

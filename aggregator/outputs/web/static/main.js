@@ -37,7 +37,7 @@ async function route() {
     if (!chosen && role === "public") return location.replace(loginAddress());
     /** @type {[Row[], any, unknown]} */
     const [stations, module] = await Promise.all([
-      chosen?.site && id ? get("api/stations", { station: id }) : [],
+      chosen?.site && id ? get("api/stations", { station: id, wait: false }) : [],
       chosen && import(`./views/${chosen.name}.js`),
       chosen?.css && load(`views/${chosen.name}.css`),
     ]);

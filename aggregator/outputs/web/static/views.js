@@ -18,7 +18,9 @@ import { t } from "./words.js";
 
 /** @type {View[]} */
 export const VIEWS = [
-  { name: "network", title: t("Network") },
+  { name: "network", title: t("Network"), css: true },
+  { name: "compare", title: t("Compare"), css: true },
+  { name: "fleet", title: t("Fleet"), role: "viewer" },
 
   { name: "site", title: t("Station"), site: true, css: true },
   { name: "moment", title: t("What happened at this time?"), site: true, hidden: true, css: true },
