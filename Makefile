@@ -33,12 +33,18 @@ bench: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.long_log
 	$(BIN)/python -m benchmarks.station_year
 	$(BIN)/python -m benchmarks.ingest
+	$(BIN)/python -m benchmarks.page
 
-lint: $(VENV)/installed-dev
+lint: $(VENV)/installed-dev node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
+
+node_modules/.installed: package.json | $(VENV)/installed-dev
+	npm install --no-package-lock --ignore-scripts --no-audit --no-fund --no-update-notifier
+	@touch $@
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || sh deploy/apt-install.sh python3-venv

@@ -14,7 +14,7 @@ def demo(
     ] = False,
     days: Annotated[int, typer.Option(min=1, max=400, help="Days of history.")] = 14,
 ) -> None:
-    """Run the whole job on a simulated site. It needs no server, microphone or config."""
+    """Run the whole job on a simulated network. It needs no server, microphone or config."""
     from noisewatch.demo.run import run
 
     run(data, days, None if finish else port)

@@ -1,7 +1,7 @@
 """The demo station's past weeks."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -13,7 +13,7 @@ from aggregator.deriving import derive, learning
 from aggregator.intake.feeds.adsb import Sightings
 from aggregator.model.calendar import Calendar
 from aggregator.model.schemes import SCHEMES
-from aggregator.model.site import Site
+from aggregator.model.site import About, Site
 from aggregator.store import blocks, stations
 from aggregator.store.database import Store
 from aggregator.store.feeds import Due, replace_timetable
@@ -36,6 +36,7 @@ SITE = Site(
     longitude=SCENE.longitude,
     limits=("class-IV",),
     infrastructure=True,
+    about=About(name="Railway street"),
 )
 CALENDAR = Calendar(ZoneInfo(SCENE.timezone), SCHEMES["it"])
 
@@ -49,20 +50,18 @@ class History:
     truth: Truth
 
 
-def clear(data_dir: Path) -> None:
-    """Remove an earlier demo's station, and nothing that was measured."""
+def clear(data_dir: Path, others: Iterable[str] = ()) -> None:
+    """Remove an earlier demo's stations, and nothing that was measured."""
     with Store(data_dir, create=True) as store, store.writing():
-        station = stations.find(store, STATION_ID)
-        if station is None:
-            return
-        for instant_ms in blocks.span(store, station.key) or ():
-            near = blocks.read(store, station.key, instant_ms - 1, instant_ms + 1)
-            if not near.has(Flag.SIMULATED).all():
-                raise InputError(
-                    f"{data_dir} has real data under the station {STATION_ID!r};"
-                    " give the demo another folder with --data"
-                )
-        stations.remove(store, station)
+        for station in filter(None, (stations.find(store, each) for each in (STATION_ID, *others))):
+            for instant_ms in blocks.span(store, station.key) or ():
+                near = blocks.read(store, station.key, instant_ms - 1, instant_ms + 1)
+                if not near.has(Flag.SIMULATED).all():
+                    raise InputError(
+                        f"{data_dir} has real data under the station {station.id!r};"
+                        " give the demo another folder with --data"
+                    )
+            stations.remove(store, station)
 
 
 def simulate(data_dir: Path, days: int, until_s: int) -> History:

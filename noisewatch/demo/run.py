@@ -22,7 +22,7 @@ from noisecore.decibels import to_level
 from noisecore.errors import InputError
 from noisewatch.cli.daemon import stop_on_signal
 from noisewatch.cli.output import Format, print_rows, say
-from noisewatch.demo import chain, history, live
+from noisewatch.demo import chain, history, live, neighbours
 from noisewatch.demo.history import SCENE, STATION_ID, History
 from noisewatch.simulator.soundscape import Soundscape, soundscape
 
@@ -35,10 +35,12 @@ def run(data_dir: Path, days: int, port: int | None) -> None:
     if port:
         _check_port(port)
     audio_start_s = int(time.time()) - _AUDIO_S
-    history.clear(data_dir)
+    history.clear(data_dir, neighbours.NEIGHBOURS)
     say(f"Simulating {days} days of a site with a road, a railway and a flight path...")
     past = history.simulate(data_dir, days, audio_start_s)
     history.learn(data_dir)
+    say(f"Simulating the hourly logs of {len(neighbours.NEIGHBOURS)} more sites...")
+    neighbours.simulate(data_dir, days, audio_start_s)
     say(f"Sending {_AUDIO_S} s of its sound through the station, the broker and the aggregator...")
     sound = soundscape(SCENE, audio_start_s, _AUDIO_S)
     stop = stop_on_signal()

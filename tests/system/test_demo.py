@@ -15,7 +15,9 @@ ROOT = Path(__file__).parents[2]
 def test_the_demo_from_a_wheel_agrees_with_the_simulators_truth(tmp_path):
     source, installed = tmp_path / "source", tmp_path / "installed"
     shutil.copytree(
-        ROOT, source, ignore=shutil.ignore_patterns(".*", "noisewatch-*", "build", "*.so")
+        ROOT,
+        source,
+        ignore=shutil.ignore_patterns(".*", "noisewatch-*", "build", "*.so", "node_modules"),
     )
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation"]
     subprocess.run([*pip, "--target", installed, source], check=True)

@@ -163,7 +163,8 @@ def test_relabelling_and_masking_in_the_browser_change_the_levels(tmp_path, page
 
 def test_the_demo_ends_by_serving_with_its_station_running(tmp_path):
     def latest():
-        [station] = json.loads(ask(port, "/api/stations")[1])
+        station, *others = json.loads(ask(port, "/api/stations")[1])
+        assert (station["station"], len(others)) == ("demo", 3)
         return station["state"] == "online" and station["last"]
 
     port = free_port()

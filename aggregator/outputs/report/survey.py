@@ -8,7 +8,6 @@ from aggregator.api.figures import Figures, Row
 from aggregator.outputs.report import basis, writing
 from aggregator.outputs.report.language import ABSENT, Language
 from aggregator.outputs.report.page import Pages
-from aggregator.outputs.report.survey_italian import SurveyLanguage
 from aggregator.store.checks import TOLERANCE_DB
 from aggregator.store.log import MAX_TEXT
 from noisecore.errors import InputError
@@ -21,7 +20,7 @@ def write_survey(
     gather: Callable[[], tuple[Figures, dict[str, Any]]], out: Path, weather: str, language: str
 ) -> None:
     """The file appears whole or not at all."""
-    say = SurveyLanguage(language)
+    say = Language(language)
     writing.check_name(out)
     if len(weather) > MAX_TEXT:
         raise InputError(f"the weather may take up to {MAX_TEXT} characters")
@@ -178,7 +177,7 @@ def _conclusions(pages: Pages, figures: Figures) -> None:
             said.append(say("Against {limit} dB: {verdict}.", limit=limit, verdict=verdict))
         pages.add("strong", " ".join(said))
         if row["needs"]:
-            needs = "; ".join(map(say, row["needs"].split("; ")))
+            needs = say.needs(row["needs"])
             pages.text("It would be settled by: {needs}.", needs=needs)
     for text in (*map(say, _cautions(figures)), about.conclusions):
         if text:

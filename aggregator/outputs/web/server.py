@@ -37,6 +37,7 @@ from aggregator.outputs.web.joining import JoinRoute
 from aggregator.outputs.web.public_gate import PublicGate
 from aggregator.outputs.web.roles import refuse_undeclared
 from aggregator.outputs.web.tasks import Tasks
+from aggregator.outputs.web.tiles import AllowTiles
 from aggregator.outputs.web.tls import Certificate, context_for
 from aggregator.store.authority import Authority
 from noisecore.errors import InputError, NoisewatchError
@@ -65,11 +66,11 @@ def make_app(
         dependencies=[Depends(refuse_undeclared)],
     )
     app.state.data_dir, app.state.problems = data_dir, problems
-    app.state.config = config
     app.state.accounts = Accounts(data_dir)
     app.state.door = Door(app.state.accounts, token)
-    app.state.public = PublicSites(config or AggregatorConfig())
     app.state.report_tasks = Tasks()
+    app.state.config = config = config or AggregatorConfig()
+    app.state.public = PublicSites(config)
     app.include_router(people.router)
     app.include_router(publishing.router)
     app.include_router(listening.router)
@@ -82,6 +83,8 @@ def make_app(
     app.add_middleware(
         Guard, token=token, door=app.state.door, is_public=app.state.public.has_sites
     )
+    if config.aggregator.map_tiles:
+        app.add_middleware(AllowTiles, address=config.aggregator.map_tiles)
     for kind in (NoisewatchError, RequestValidationError, sqlite3.OperationalError, UnicodeError):
         app.add_exception_handler(kind, _explain)
     return app

@@ -49,7 +49,7 @@ ITALIAN = {
     "Sites, worst first": "Siti, a partire dal peggiore",
     "Find a site": "Cerca un sito",
     "Site": "Sito",
-    "Now": "Ora",
+    "Now|level": "Adesso",
     "Last day / limit": "Ultimo giorno / limite",
     "Last night / limit": "Ultima notte / limite",
     "to {day}": "fino al {day}",
@@ -63,8 +63,8 @@ ITALIAN = {
     ),
     "Verdict, Lden and Lnight are over each site's last year of data. Now is the LAeq of the last"
     " ten seconds.": (
-        "Esito, Lden e Lnight si riferiscono all'ultimo anno di dati di ogni sito. Ora è il LAeq"
-        " degli ultimi dieci secondi."
+        "Esito, Lden e Lnight si riferiscono all'ultimo anno di dati di ogni sito. Adesso è il"
+        " LAeq degli ultimi dieci secondi."
     ),
     "Previous|page": "Precedenti",
     "Next|page": "Successivi",

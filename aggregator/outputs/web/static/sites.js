@@ -67,6 +67,7 @@ export function pager(onTurn) {
 /** @param {Row[]} alerts Newest first. */
 export function alertTable(alerts) {
   const [box, pages] = [el("div"), pager(() => draw())];
+  /** @type {() => void} */
   const draw = () => box.replaceChildren(table([
     [t("Station"), (alert) => (alert.station ? el("a", { href: addressOf("station", alert.station) }, alert.station) : t("aggregator"))],
     [t("Subject|alert"), (alert) => el("span", { class: "badge alert" }, subjectName(alert.subject))],

@@ -10,16 +10,17 @@ import { number, t } from "../words.js";
 function joining() {
   const id = el("input", { required: "", maxlength: 64, autocapitalize: "none", placeholder: "via-roma" });
   const answer = el("div", { role: "status" });
-  const onsubmit = guarded(async (/** @type {Event} */ event) => {
+  /** @param {Event} event */
+  async function invite(event) {
     event.preventDefault();
     answer.replaceChildren();
     const { station, code, valid_min: minutes } = await post("api/fleet", { station: id.value.trim() });
     answer.replaceChildren(
       el("p", {}, t("Run this on {station} within {minutes} minutes. The code works once, and is not shown again.", { station, minutes })),
       el("code", { class: "command" }, `sudo noisewatch station join ${code}`));
-  });
+  }
   return section(t("Add a station"),
-    el("form", { class: "row", onsubmit }, el("label", {}, t("Its id"), id), el("button", { class: "main" }, t("Get a join code"))),
+    el("form", { class: "row", onsubmit: guarded(invite) }, el("label", {}, t("Its id"), id), el("button", { class: "main" }, t("Get a join code"))),
     hint(t("With the id of a station that exists, the code lets a new card take its place.")), answer);
 }
 
@@ -30,6 +31,7 @@ export async function show(view) {
   const [list, pages] = [el("div", { id: "fleet" }), pager(() => draw())];
   /** @type {(row: Row) => number} */
   const trouble = (row) => (row.state === "offline" ? 2 : Number(Boolean(row.alarms)));
+  /** @type {() => void} */
   const draw = () => list.replaceChildren(fleet.length ? table([
     [t("Station"), (row) => el("a", { href: addressOf("station", row.station) }, row.station)],
     [t("State|fleet"), (row) => el("span", { class: `badge ${row.state}` }, stateName(row.state))],

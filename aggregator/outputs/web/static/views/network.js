@@ -86,7 +86,7 @@ export async function show(view, _station, parameters) {
         el("a", { href: addressOf("station", site.station) }, nameOf(site)),
         site.name && small(site.station), ...cautionsOf(site).map((text) => el("span", { class: "badge open" }, text))]],
       [t("Verdict"), standing],
-      [t("Now"), liveCell, true],
+      [t("Now|level"), liveCell, true],
       [t("Last day / limit"), (site) => lastPeriod(site, "day"), true],
       [t("Last night / limit"), (site) => lastPeriod(site, "night"), true],
       ["Lden", (site) => [el("b", {}, level(site.Lden)), site.end && small(t("to {day}", { day: site.end.slice(0, 10) }))], true],

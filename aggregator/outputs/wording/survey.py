@@ -1,17 +1,12 @@
 """The Italian of an attended survey's report. The rest is that of the main report."""
 
-from aggregator.model.bounds import Need
-from aggregator.outputs.report.language import Language
-
-WORDS: dict[str, str] = {
+ITALIAN = {
     "Attended noise survey": "Rilievo fonometrico presidiato",
     "Place and people": "Luogo e presenti",
     "Times and samples": "Tempi e campioni",
     "Levels and limits": "Livelli e limiti",
     "Weather during the measurements": "Condizioni meteorologiche durante le misure",
     "Reference time": "Tempo di riferimento",
-    "Observation time": "Tempo di osservazione",
-    "Measurement time": "Tempo di misura",
     "Valid minutes": "Minuti validi",
     "At least, dB": "Almeno, dB",
     "At most, dB": "Al più, dB",
@@ -49,21 +44,4 @@ WORDS: dict[str, str] = {
     "{period}: LV {level} ± {u} dB.": "{period}: LV {level} ± {u} dB.",
     "Against {limit} dB: {verdict}.": "Rispetto a {limit} dB: {verdict}.",
     "It would be settled by: {needs}.": "Per decidere occorre: {needs}.",
-    Need.MEASUREMENT: "più tempo di misura valido",
-    Need.CORRECTION: "la correzione dell'errore rilevato dal calibratore",
-    Need.CALIBRATION: "uno strumento calibrato",
-    Need.IMPULSES: "LAImax, LASmax e LAF rapido, o la dichiarazione di assenza di impulsi",
-    Need.TONES: "i minimi in terzi d'ottava, o la dichiarazione di assenza di toni",
-    Need.HEADROOM: "una misura senza sovraccarico",
-    Need.HOURS: "misurare nelle ore mancanti",
-    Need.WEEK: "una misura di sette giorni",
-    Need.MARKS: "marcare i tempi della sorgente e del residuo",
-    Need.PRECISION: "un'incertezza minore",
 }
-
-
-class SurveyLanguage(Language):
-    def __call__(self, text: str, **values: object) -> str:
-        if self.code == "it" and text in WORDS:
-            return WORDS[text].format(**values)
-        return super().__call__(text, **values)
