@@ -58,7 +58,8 @@ def _worst_limit(station: Station, first: date | None, last: date | None) -> dic
 
 
 def _last_periods(station: Station, last_day: date, end_ms: int) -> dict[str, Any]:
-    rows, found = station.assess(last_day - timedelta(days=2), last_day), {}
+    rows = station.assess(last_day - timedelta(days=2), last_day)
+    found: dict[str, Any] = {}
     for period in REFERENCE_PERIODS:
         own = [row for row in rows if row.period == period and row.seconds + row.excluded_s]
         for row in ([row for row in own if to_ms(row.end) <= end_ms] or own)[-1:]:
