@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from aggregator.deriving import derive
@@ -44,12 +45,16 @@ def run(data_dir: Path, days: int, port: int | None) -> None:
     say(f"Sending {_AUDIO_S} s of its sound through the station, the broker and the aggregator...")
     sound = soundscape(SCENE, audio_start_s, _AUDIO_S)
     stop = stop_on_signal()
-    with chain.running_aggregator(data_dir, port, stop) as mqtt:
-        chain.replay(sound, mqtt, stop)
+    # Both runs of the station share a folder, or the second would count as another card.
+    with (
+        TemporaryDirectory(prefix="noisewatch-demo-") as card,
+        chain.running_aggregator(data_dir, port, stop) as mqtt,
+    ):
+        chain.replay(sound, Path(card), mqtt, stop)
         _print_results(data_dir, past, sound)
         if port:
             say(f"The station is running. Open http://127.0.0.1:{port}/ and stop it with Ctrl-C.")
-            live.run_station(audio_start_s + _AUDIO_S, mqtt, stop)
+            live.run_station(audio_start_s + _AUDIO_S, Path(card), mqtt, stop)
 
 
 def _check_port(port: int) -> None:

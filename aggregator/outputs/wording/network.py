@@ -52,7 +52,7 @@ ITALIAN = {
     "Now|level": "Adesso",
     "Last day / limit": "Ultimo giorno / limite",
     "Last night / limit": "Ultima notte / limite",
-    "to {day}": "fino al {day}",
+    "to|date": "fino al",
     "up to {level} against {limit}": "fino a {level} rispetto a {limit}",
     "being renewed": "in aggiornamento",
     "no limit is set": "nessun limite impostato",

@@ -12,7 +12,7 @@ def test_the_site_that_exceeds_comes_first_and_opens(network, page):
     expect(first.locator(".verdict")).to_have_text("exceeds")
     expect(page.locator(".map").get_by_role("link", name="Parco <b>Nord</b>")).to_be_visible()
     first.get_by_role("link", name="Piazza Grande").click()
-    assert "#/station/piazza" in page.url
+    assert "#/site/piazza" in page.url
 
 
 def test_the_listed_standing_is_what_levels_and_comply_give(network, page):

@@ -49,14 +49,14 @@ export function siteMap(box) {
     placed.forEach((site, index) => {
       const [kind, sign] = MARKS[site.verdict] ?? ["", "·"], isNamed = placed.length <= MOST_NAMED;
       // The table is the keyboard's way to a site; a thousand more stops would only be in the way.
-      const html = el("a", { href: addressOf("station", site.station), title: titles[index], "aria-label": titles[index], tabindex: -1 },
+      const html = el("a", { href: addressOf("site", site.station), title: titles[index], "aria-label": titles[index], tabindex: -1 },
         el("span", { class: `pin ${kind}` }, sign), isNamed && el("span", { class: "pin-name" }, nameOf(site)));
       const icon = L.divIcon({ html, className: "site-mark", iconSize: [24, 24] });
       L.marker([site.latitude, site.longitude], { icon, keyboard: false, zIndexOffset: kind === "bad" ? 1000 : 0 }).addTo(markers);
     });
     note.textContent = [
       t("North is up."),
-      Object.entries(MARKS).map(([said, [, sign]]) => `${sign} ${t(said)}`).join(", ") + ".",
+      Object.entries(MARKS).map(([said, [, sign]]) => `${sign}\u00a0${t(said)}`).join(", ") + ".",
       placed.length < sites.length && t("Sites without a latitude and longitude: {count}.", { count: sites.length - placed.length }),
     ].filter(Boolean).join(" ");
   }

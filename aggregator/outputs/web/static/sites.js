@@ -69,7 +69,7 @@ export function alertTable(alerts) {
   const [box, pages] = [el("div"), pager(() => draw())];
   /** @type {() => void} */
   const draw = () => box.replaceChildren(table([
-    [t("Station"), (alert) => (alert.station ? el("a", { href: addressOf("station", alert.station) }, alert.station) : t("aggregator"))],
+    [t("Station"), (alert) => (alert.station ? el("a", { href: addressOf("site", alert.station) }, alert.station) : t("aggregator"))],
     [t("Subject|alert"), (alert) => el("span", { class: "badge alert" }, subjectName(alert.subject))],
     [t("Since (UTC)"), (alert) => wallClock(alert.raised)],
     [t("Message|alert"), (alert) => el("span", { class: "message" }, alert.message)],

@@ -33,7 +33,7 @@ export async function show(view) {
   const trouble = (row) => (row.state === "offline" ? 2 : Number(Boolean(row.alarms)));
   /** @type {() => void} */
   const draw = () => list.replaceChildren(fleet.length ? table([
-    [t("Station"), (row) => el("a", { href: addressOf("station", row.station) }, row.station)],
+    [t("Station"), (row) => el("a", { href: addressOf("site", row.station) }, row.station)],
     [t("State|fleet"), (row) => el("span", { class: `badge ${row.state}` }, stateName(row.state))],
     [t("Last heard"), (row) => wallClock(row.heard)],
     [t("Version|fleet"), (row) => row.version ?? "–"],

@@ -1,7 +1,7 @@
 // Every site, worst first, in a table and on a map.
 import { addressOf, keep } from "../address.js";
 import { get } from "../api.js";
-import { el, hint, level, refreshing, section, table, verdict } from "../dom.js";
+import { el, hint, level, percent, refreshing, section, table, verdict } from "../dom.js";
 import { alertTable, cautionsOf, limitName, nameOf, pager, stateName, subjectName, WORST_FIRST, worstFirst } from "../sites.js";
 import { siteMap } from "../site-map.js";
 import { t } from "../words.js";
@@ -83,13 +83,14 @@ export async function show(view, _station, parameters) {
     /** @type {Parameters<typeof table<Row>>[0]} */
     const columns = [
       [t("Site"), (site) => [
-        el("a", { href: addressOf("station", site.station) }, nameOf(site)),
+        el("a", { href: addressOf("site", site.station) }, nameOf(site)),
         site.name && small(site.station), ...cautionsOf(site).map((text) => el("span", { class: "badge open" }, text))]],
       [t("Verdict"), standing],
       [t("Now|level"), liveCell, true],
       [t("Last day / limit"), (site) => lastPeriod(site, "day"), true],
       [t("Last night / limit"), (site) => lastPeriod(site, "night"), true],
-      ["Lden", (site) => [el("b", {}, level(site.Lden)), site.end && small(t("to {day}", { day: site.end.slice(0, 10) }))], true],
+      ["Lden", (site) => [el("b", {}, level(site.Lden)), site.end && small(t("coverage {share}|compare", { share: percent(site.coverage) })),
+        site.end && small(t("to|date"), " ", el("time", {}, site.end.slice(0, 10)))], true],
       ["Lnight", (site) => el("b", {}, level(site.Lnight)), true],
     ];
     if (!isPublic) columns.push([t("Alerts"), troubles]);
