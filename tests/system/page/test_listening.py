@@ -72,14 +72,10 @@ def listenings(net):
 
 def test_an_operator_plays_a_clip_and_is_logged(net, page):
     before = len(listenings(net))
-    page.goto(f"{net.url}#/review/north")
-    page.get_by_role("combobox", name="Queue").select_option("Latest")
-    expect(page.locator("#queue tbody tr")).to_have_count(2)
-    page.wait_for_load_state("networkidle")
+    page.goto(f"{net.url}#/site/north?event={net.events[1].id}")
     page.get_by_role("button", name="Listen", exact=True).click()
     expect(page.locator(".listen")).to_contain_text("Voices were heard")
-    with page.expect_response(f"**/events/{net.events[0].id}*"):
-        page.keyboard.press("ArrowDown")
+    page.locator("#passages").get_by_role("button", name=f"{net.events[0].peak_time:%M:%S}").click()
     expect(page.locator(".listen")).not_to_contain_text("Voices were heard")
     page.get_by_role("button", name="Listen", exact=True).click()
     expect(page.locator(".listen")).to_contain_text("Playing 11 s")

@@ -3,6 +3,7 @@
 /** @import { Row } from "../views.js" */
 import { get, stationPath } from "../api.js";
 import { el, guarded, hint, level, table } from "../dom.js";
+import { listenButton } from "../listen.js";
 import { number, t } from "../words.js";
 import { clearTime } from "./clock.js";
 import { peakDb } from "./figure.js";
@@ -41,5 +42,6 @@ export async function passagePanel(station, id, look) {
     ].filter(Boolean).join(" · ")),
     ...(event.evidence ? [el("p", { class: "hint", lang: "en" }, event.evidence)] : []),
     actions,
+    listenButton(station.station, id),
   ];
 }
