@@ -42,7 +42,7 @@ let playing = null;
 export function listenButton(station, event) {
   const status = el("span", { role: "status", class: "hint" });
   const button = el("button", { type: "button", onclick: press }, t("Listen"));
-  const whole = el("p", { class: "listen", hidden: "" }, button, " ", status);
+  const whole = el("div", { class: "row listen", hidden: "" }, button, status);
   /** @type {AbortController | null} */
   let own = null;
 
