@@ -1,6 +1,7 @@
 """Synthesised audio through the real station, the embedded broker and the real aggregator."""
 
 import socket
+import tempfile
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -56,22 +57,25 @@ def running_aggregator(
             running.result()
 
 
-def replay(sound: Soundscape, folder: Path, mqtt: MqttTable, stop: threading.Event) -> None:
-    file = folder / "site.wav"
-    soundfile.write(file, synthesise(sound, _RATE_HZ), _RATE_HZ, subtype="FLOAT")
-    audio = AudioTable(
-        file=file,
-        full_scale_db=PASCAL_DB,
-        start=to_text(sound.start_s * 1000),
-        speed=0,
-        simulated=True,
-    )
-    station = StationTable(id=STATION_ID, data_dir=folder)
-    timer = threading.Timer(_PATIENCE_S, stop.set)
-    timer.start()
-    try:
-        config = StationConfig(station=station, audio=audio, mqtt=mqtt)
-        if not station_service.run(config, stop):
-            raise NoisewatchError("the demo was stopped before its audio had a receipt")
-    finally:
-        timer.cancel()
+def replay(
+    sound: Soundscape, mqtt: MqttTable, stop: threading.Event, card: Path | None = None
+) -> None:
+    with tempfile.TemporaryDirectory(prefix="noisewatch-demo-") as folder:
+        file = Path(folder, "site.wav")
+        soundfile.write(file, synthesise(sound, _RATE_HZ), _RATE_HZ, subtype="FLOAT")
+        audio = AudioTable(
+            file=file,
+            full_scale_db=PASCAL_DB,
+            start=to_text(sound.start_s * 1000),
+            speed=0,
+            simulated=True,
+        )
+        station = StationTable(id=STATION_ID, data_dir=card or Path(folder))
+        timer = threading.Timer(_PATIENCE_S, stop.set)
+        timer.start()
+        try:
+            config = StationConfig(station=station, audio=audio, mqtt=mqtt)
+            if not station_service.run(config, stop):
+                raise NoisewatchError("the demo was stopped before its audio had a receipt")
+        finally:
+            timer.cancel()

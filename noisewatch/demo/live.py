@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from noisecore.arrays import Floats
 from noisecore.config import MqttTable
@@ -30,11 +31,16 @@ class _EndlessSound:
             yield from synthesise(soundscape(SCENE, start_s, _PIECE_S)).reshape(-1, self.rate_hz)
 
 
-def run_station(start_s: int, folder: Path, mqtt: MqttTable, stop: threading.Event) -> None:
+def run_station(
+    start_s: int, mqtt: MqttTable, stop: threading.Event, card: Path | None = None
+) -> None:
     source = ReplaySource(_EndlessSound(start_s), 1000 * start_s, 1, time.time() - start_s)
-    config = StationConfig(
-        station=StationTable(id=STATION_ID, data_dir=folder, batch_s=2, live_topic=True),
-        audio=AudioTable(device="simulator", full_scale_db=PASCAL_DB, simulated=True),
-        mqtt=mqtt,
-    )
-    service.run(config, stop, source)
+    with TemporaryDirectory(prefix="noisewatch-demo-") as folder:
+        config = StationConfig(
+            station=StationTable(
+                id=STATION_ID, data_dir=card or Path(folder), batch_s=2, live_topic=True
+            ),
+            audio=AudioTable(device="simulator", full_scale_db=PASCAL_DB, simulated=True),
+            mqtt=mqtt,
+        )
+        service.run(config, stop, source)

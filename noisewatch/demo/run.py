@@ -50,11 +50,11 @@ def run(data_dir: Path, days: int, port: int | None) -> None:
         TemporaryDirectory(prefix="noisewatch-demo-") as card,
         chain.running_aggregator(data_dir, port, stop) as mqtt,
     ):
-        chain.replay(sound, Path(card), mqtt, stop)
+        chain.replay(sound, mqtt, stop, Path(card))
         _print_results(data_dir, past, sound)
         if port:
             say(f"The station is running. Open http://127.0.0.1:{port}/ and stop it with Ctrl-C.")
-            live.run_station(audio_start_s + _AUDIO_S, Path(card), mqtt, stop)
+            live.run_station(audio_start_s + _AUDIO_S, mqtt, stop, Path(card))
 
 
 def _check_port(port: int) -> None:
