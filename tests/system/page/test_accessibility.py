@@ -9,11 +9,15 @@ from tests.support.servers import program
 ROOT = Path(__file__).parents[3]
 WIDTHS = 1280, 390
 FAULTS = """async () => {
+    const isTooWide = () => document.documentElement.scrollWidth > innerWidth;
+    // A plot takes its new width a moment later.
+    for (let tries = 0; tries < 100 && isTooWide(); tries++) {
+        await new Promise((go) => setTimeout(go, 50));
+    }
     const { violations } = await axe.run({ resultTypes: ["violations"] });
     const found = violations.filter(({ impact }) => ["serious", "critical"].includes(impact))
         .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 160)}`);
-    const isTooWide = document.documentElement.scrollWidth > innerWidth;
-    return isTooWide ? [...found, "the page scrolls sideways"] : found;
+    return isTooWide() ? [...found, "the page scrolls sideways"] : found;
 }"""
 
 
@@ -41,8 +45,6 @@ def test_no_view_has_a_serious_fault_at_either_width(network, page, axe):
         assert page.locator("#problem").all_text_contents() == [""], address
         for width in WIDTHS:
             page.set_viewport_size({"width": width, "height": 900})
-            # A plot takes its new width a moment later.
-            page.wait_for_timeout(200 * (width != WIDTHS[0]))
             found[address, width] = page.evaluate(FAULTS)
     assert {place: faults for place, faults in found.items() if faults} == {}
 

@@ -71,9 +71,8 @@ export function showProblem(error) {
 
 /**
  * For handlers: a failure is shown, and not lost in the console.
- * @template {any[]} Arguments
- * @param {(...args: Arguments) => unknown} action
- * @returns {(...args: Arguments) => Promise<void>}
+ * @param {(...args: any[]) => unknown} action
+ * @returns {(...args: any[]) => Promise<void>}
  */
 export const guarded = (action) => async (...args) => {
   try {
