@@ -15,6 +15,8 @@ demo: $(VENV)/installed
 
 test: lint
 	shellcheck deploy/*.sh tests/rehearsal/*.sh .ci/run
+	@# The tests start a thousand commands, each of which would compile where no bytecode is written.
+	$(BIN)/python -m compileall -q noisecore station aggregator noisewatch
 	$(BIN)/pytest -n 3 --dist worksteal
 
 rules: $(VENV)/installed-dev
