@@ -18,6 +18,11 @@ class Publishing(OneStation):
             raise InputError(f"{station.id} has no stored report {name[:80]!r}; {known}")
         publications.choose(store, station, stored[name], public, signature(author, ""))
 
+    def publishable_reports(self) -> dict[str, bool]:
+        """The name of each stored PDF, and whether it is chosen."""
+        chosen = self.published_reports()
+        return {name: name in chosen for name in pdfs_of(self._access.data_dir, self.id)}
+
     def published_reports(self) -> dict[str, Path]:
         """By name, the latest first."""
         return publications.chosen(self._access.store, self._chosen[0])

@@ -30,6 +30,17 @@ def list_published(request: Request, output: Format = "json") -> Response:
     return table(rows, _COLUMNS, output)
 
 
+@router.get("/publishable", dependencies=[ADMINISTRATOR])
+def list_publishable(request: Request) -> list[dict[str, str | bool]]:
+    """Every stored PDF, and whether it has been chosen."""
+    with open_network(request) as network:
+        return [
+            {"station": station.id, "name": name, "public": is_chosen}
+            for station in network.stations()
+            for name, is_chosen in station.publishable_reports().items()
+        ]
+
+
 @router.get(
     "/stations/{station}/published/{name}",
     response_class=FileResponse,

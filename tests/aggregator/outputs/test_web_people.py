@@ -20,6 +20,7 @@ from aggregator.outputs.web.server import make_app
 from aggregator.results.trace.fingerprint import fingerprint
 from aggregator.store import alerts, log, shelf, slots, stations
 from aggregator.store.database import Store
+from noisecore.errors import InputError
 from tests.support import cli
 from tests.support.data import ms, put
 from tests.support.passages import log_with, train
@@ -174,7 +175,7 @@ def test_the_public_reads_no_name_note_health_or_other_site_in_any_format(served
     [row] = json.loads(ask(served, "/api/stations").text)
     assert row["station"] == "open"
     assert not row.keys() & {"state", "heard", "version", "spool_used"}
-    for path in ("levels?by=hour", "levels?by=hour&format=csv", "verdicts", "assessments"):
+    for path in ("levels?by=hour", "levels?by=hour&format=csv", "verdicts", "assessments", "chart"):
         whole = ask(served, f"/api/stations/open/{path}", headers=as_role("viewer")).text
         assert ask(served, f"/api/stations/open/{path}").text == whole
     hidden, absent = (ask(served, f"/api/stations/{name}/levels") for name in ("secret-site", "x"))
@@ -306,7 +307,8 @@ def test_a_loopback_server_is_open_until_it_has_an_account(tmp_path):
         closed = ask(own, "/", headers={"User-Agent": "Mozilla/5.0"})
         assert (closed.status, closed.headers["WWW-Authenticate"][:5]) == (401, "Basic")
     with running(tmp_path, token="") as own:
-        assert "first account" in cli.run(*user, "viewer", input=PASSWORD).stderr
+        with pytest.raises(InputError, match="first account"):
+            own.app.state.accounts.add("guest", "viewer", PASSWORD)
         assert role_of(own, {}) == "administrator"
         cli.succeed(*user, "administrator", input=f"{PASSWORD}\n")
         assert [ask(own, path).status for path in ("/api/stations", "/")] == [401, 200]

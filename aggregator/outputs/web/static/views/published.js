@@ -12,15 +12,14 @@ const pathOf = (report, folder) => `${stationPath(report.station)}/${folder}/${e
 /** @param {HTMLElement} view */
 export async function show(view) {
   const mayChoose = (await get("api/me")).role === "administrator";
-  /** @type {Row[][]} */
-  const [chosen, stored] = await Promise.all([get("api/published"), mayChoose ? get("api/reports") : []]);
-  const chosenPaths = new Set(chosen.map((each) => pathOf(each, "published")));
+  /** @type {Row[]} */
+  const rows = await get(mayChoose ? "api/publishable" : "api/published");
 
   /** @param {Row} report */
   function choice(report) {
     const path = pathOf(report, "published");
     const box = el("input", { type: "checkbox", "aria-label": `${t("Shown to the public")}: ${report.station} ${report.name}` });
-    box.checked = chosenPaths.has(path);
+    box.checked = report.public;
     box.onchange = () => send(path, { public: box.checked }).catch((error) => {
       box.checked = !box.checked;
       showProblem(error);
@@ -34,7 +33,6 @@ export async function show(view) {
     ["PDF", (each) => el("a", { href: pathOf(each, mayChoose ? "reports" : "published") }, each.name)],
   ];
   if (mayChoose) columns.push([t("Shown to the public"), choice]);
-  const rows = mayChoose ? stored : chosen;
   view.append(el("h1", {}, t("Public reports")), el("section", {},
     mayChoose && el("p", { class: "banner" }, t("A chosen report is shown whole, if its site is public. Read it first: it may name people and quote notes.")),
     rows.length ? table(columns, rows) : hint(t("There are none yet."))));
