@@ -1,6 +1,7 @@
 #!/bin/sh
 # card.sh CACHE CHECKOUT IMAGE COMMANDS: make a disk image of the base system on which the user `pi`
-# has the checkout in ~/noisewatch and has run the commands there.
+# has the checkout in ~/noisewatch and has run the commands there. An IMAGE that ends in .tar gets
+# only what they have added to /opt/noisewatch.
 #
 # They run in a chroot, where they take seconds; under emulation they would take many minutes.
 # Run it with `unshare --mount --net --uts`.
@@ -34,4 +35,7 @@ hostname raspberrypi
 inside sh -ec "cd /home/pi/noisewatch; $commands"
 
 rm -f "$image"
-mkfs.ext4 -q -d "$root" "$image" 8G
+case $image in
+    *.tar) tar -C "$work/changes" -cf "$image" opt/noisewatch ;;
+    *) mkfs.ext4 -q -d "$root" "$image" 8G ;;
+esac

@@ -14,6 +14,7 @@ from tests.rehearsal.image import make_card, run
 
 #: By the host's clock, which under emulation runs several times faster than the guest's.
 PATIENCE_S = 1800
+_KERNEL_OPTIONS = "root=/dev/vda ro console=ttyS0 quiet mitigations=off cryptomgr.notests"
 
 
 class Failure(Exception):
@@ -36,7 +37,7 @@ class Guest:
         self.boot()
         self.root("rm /srv/rig/first-boot")
 
-    def boot(self) -> None:
+    def boot(self, kernel_options: str = "") -> None:
         boot = self.cache / "base/boot"
         options = {
             "-m": 2048,
@@ -50,7 +51,7 @@ class Guest:
             "-rtc": "clock=vm",
             "-kernel": max(boot.glob("vmlinuz-*")),
             "-initrd": max(boot.glob("initrd.img-*")),
-            "-append": "root=/dev/vda ro console=ttyS0 quiet mitigations=off cryptomgr.notests",
+            "-append": f"{_KERNEL_OPTIONS} {kernel_options}",
             "-drive": f"file={self.disk},if=virtio",
             "-virtfs": f"local,path={self.share},mount_tag=share,security_model=none,readonly=on",
             "-serial": f"file:{self.folder / 'console.log'}",

@@ -1,6 +1,7 @@
 """A new machine that is server and station at once, set up as the tutorial says."""
 
 import re
+import shutil
 import sys
 from pathlib import Path
 
@@ -17,12 +18,12 @@ from tests.rehearsal.readings import (
     now_s,
     play,
     rows,
+    set_gain,
     stored,
     wait_for,
 )
 from tests.rehearsal.tutorial import command
 
-_MODULES = "/etc/modules-load.d/rig.conf"
 #: As docs/station.md promises.
 _MOST_LOST_S = 8
 
@@ -57,11 +58,11 @@ def calibrate(guest: Guest) -> None:
 
 
 def change_gain(guest: Guest) -> None:
-    guest.user("amixer -q -c Loopback set Mic 14")
+    set_gain(guest, -6)
     hear(guest, STREET_DB - 6, "uncalibrated")
     alerts = [alert["subject"] for alert in rows(guest, "alerts")]
     expect("uncalibrated" in alerts, f"the alerts are {alerts}")
-    guest.user("amixer -q -c Loopback set Mic 20")
+    set_gain(guest, 0)
     hear(guest)
 
 
@@ -72,28 +73,20 @@ def reboot(guest: Guest) -> None:
     expect_whole(guest, before, hear(guest))
 
 
-def load_sound_late(guest: Guest) -> None:
-    before = stored(guest)
-    guest.root(f"rm {_MODULES}")
-    guest.shut_down()
-    guest.boot()
-    guest.root(f"echo snd-aloop > {_MODULES}")
-    wait_for(guest, "journalctl -b -u noisewatch-station | grep -q 'no input device is called'")
-    guest.user("sudo modprobe snd-aloop")
-    expect_whole(guest, before, hear(guest))
-    restarts = guest.root("systemctl show --value -p NRestarts noisewatch-station")
-    expect(int(restarts) == 0, "the station needed a restart to find the card")
-
-
 def cut_power(guest: Guest) -> None:
+    """When it returns, the card's module is loaded only after the station has missed it."""
     before, cut_s = stored(guest), now_s(guest)
     guest.cut_power()
-    guest.boot()
+    guest.boot("modprobe.blacklist=snd_aloop")
+    wait_for(guest, "journalctl -b -u noisewatch-station | grep -q 'no input device is called'")
+    guest.user("sudo modprobe snd-aloop")
     after = hear(guest)
     expect_whole(guest, before, after)
     lost_s = cut_s - max(second.start_s + 1 for second in after if second.start_s < cut_s)
     print(f"  lost before the cut: {max(lost_s, 0):.1f} s")
     expect(lost_s < _MOST_LOST_S, "too much was lost")
+    restarts = guest.root("systemctl show --value -p NRestarts noisewatch-station")
+    expect(int(restarts) == 0, "the station needed a restart to find the card")
 
 
 def manage(guest: Guest) -> None:
@@ -106,7 +99,7 @@ def roll_back(guest: Guest) -> None:
     """A release that measures well, but sends its records where nobody listens."""
     before = stored(guest)
     release = _release(guest, "90.1", fault=('RECORDS = "records"', 'RECORDS = "astray"'))
-    said = guest.user(f"{_upgrade(release)} --patience 40", check=False)
+    said = guest.user(f"{_upgrade(release)} --patience 20", check=False)
     expect("undone" in said and "receipt" in said, "it was not undone for want of a receipt")
     expect_whole(guest, before, hear(guest))
     expect(_version(guest) != "90.1", "the bad release still runs")
@@ -137,7 +130,9 @@ def _on_host(*words: str | Path) -> None:
 
 def _release(guest: Guest, version: str, fault: tuple[str, str] | None = None) -> str:
     """Built and signed on the host. Returns its path in the guest."""
-    source = image.checkout(guest.folder / "release")
+    source = guest.folder / "release"
+    shutil.rmtree(source, ignore_errors=True)
+    shutil.copytree(guest.folder / "source", source)
     project, topics = source / "pyproject.toml", source / "noisecore/topics.py"
     project.write_text(re.sub(r"(?m)^version = .*", f'version = "{version}"', project.read_text()))
     if fault:
@@ -159,4 +154,4 @@ def _version(guest: Guest) -> str:
 
 
 STEPS = [install, set_up, join, calibrate, change_gain, manage, roll_back, upgrade]
-STEPS += [reboot, load_sound_late, cut_power, report]
+STEPS += [cut_power, reboot, report]

@@ -5,8 +5,6 @@ import csv
 import gzip
 import io
 import json
-import subprocess
-import sys
 import tempfile
 import time
 from dataclasses import dataclass
@@ -14,6 +12,9 @@ from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
 
+from typer.testing import CliRunner
+
+from noisewatch.cli.main import build_app
 from tests.rehearsal.guest import PATIENCE_S, Failure, Guest
 
 STATION = "via-roma"
@@ -52,14 +53,20 @@ def play(guest: Guest, sound: str) -> None:
     guest.root(f"ln -sf {sound}.raw /srv/rig/now.raw; sleep 4")
 
 
+def set_gain(guest: Guest, gain_db: int) -> None:
+    # The player locks the control while it runs.
+    setting = f"amixer -q -c Loopback -- set Mic {gain_db}dB"
+    guest.root(f"systemctl stop rig-sound; {setting}; systemctl start rig-sound")
+
+
 def ask(guest: Guest, query: str) -> str:
     """Of a copy of the store, on the host: in the guest, a command takes most of a minute."""
     with tempfile.TemporaryDirectory() as folder:
         copy = gzip.decompress(base64.b64decode(guest.root(_COPY_STORE)))
         Path(folder, "noisewatch.sqlite").write_bytes(copy)
-        command = (sys.executable, "-m", "noisewatch", *query.split(), "--data", folder)
-        done = subprocess.run(command, capture_output=True, text=True, check=False)
-    expect(done.returncode == 0, done.stderr)
+        words = [*query.split(), "--data", folder]
+        done = CliRunner().invoke(build_app(words[0]), words)
+    expect(done.exit_code == 0, f"`{query}` failed: {done.exception} {done.output}")
     return done.stdout
 
 

@@ -2,7 +2,7 @@
 
 from tests.rehearsal import image
 from tests.rehearsal.guest import Guest
-from tests.rehearsal.readings import expect, expect_whole, hear, now_s
+from tests.rehearsal.readings import expect, expect_whole, hear, now_s, stored
 
 INSTALL = ["sudo deploy/install.sh aggregator", "sudo deploy/install.sh station"]
 
@@ -28,6 +28,11 @@ echo NOISEWATCH_MQTT_PASSWORD=rehearsal-1 > aggregator.env
 echo NOISEWATCH_MQTT_PASSWORD=rehearsal-2 > station.env
 systemctl restart mosquitto noisewatch-aggregator noisewatch-station
 """
+_REPLACE_PROGRAM = """
+cd /opt/noisewatch/lib/python3.11/site-packages
+rm -r noisecore station aggregator noisewatch noisewatch-*.dist-info
+tar -C / -xf /mnt/program.tar
+"""
 
 
 def install_released(guest: Guest) -> None:
@@ -43,20 +48,26 @@ def run_released(guest: Guest) -> None:
 
 def upgrade_released(guest: Guest) -> None:
     """With records waiting in the old spool, since the broker is away meanwhile."""
-    before = hear(guest)
-    guest.user("sudo -u noisewatch noisewatch backup --data /var/lib/noisewatch --to /tmp/backup")
+    _upgrade_program_on_host(guest)
+    before = stored(guest)
     guest.root("systemctl stop mosquitto")
     away_s = now_s(guest)
-    guest.root("sleep 15")
-    image.checkout(guest.share / "today")
-    guest.root("cd /home/pi; rm -r noisewatch; cp -R /mnt/today noisewatch; chown -R pi: .")
-    for command in INSTALL:
-        guest.user(command)
+    guest.root(f"sleep 15; {_REPLACE_PROGRAM}")
+    for side in ("aggregator", "station"):
+        guest.user(f"sudo SKIP_PROGRAM=1 /mnt/today/deploy/install.sh {side}")
     guest.root("systemctl start mosquitto")
     after = hear(guest)
     expect_whole(guest, before, after)
     spooled = [second for second in after if away_s <= second.start_s < away_s + 15]
     expect(len(spooled) == 15, f"of 15 seconds in the old spool, {len(spooled)} have arrived")
+
+
+def _upgrade_program_on_host(guest: Guest) -> None:
+    """pip's part of the installer, which is too slow under emulation."""
+    source = image.checkout(guest.share / "today")
+    image.checkout(source / "released", image.RELEASED)
+    commands = [f"{folder}/deploy/install.sh aggregator" for folder in ("released", ".")]
+    image.make_card(guest.cache, source, guest.share / "program.tar", commands)
 
 
 STEPS = [install_released, run_released, upgrade_released]
