@@ -1,6 +1,6 @@
 """How long the page takes to draw, in Chromium, from a real service. The data is simulated.
 
-python -m benchmarks.page [--stations 1000]
+python -m benchmarks.page [--stations 1000] [--year FOLDER]
 """
 
 import argparse
@@ -18,6 +18,7 @@ import noisewatch
 from aggregator.model.site import Site
 from aggregator.store import presence, stations
 from aggregator.store.database import Store
+from benchmarks import station_year
 from noisecore.flags import Flag
 from noisecore.health import Health
 from tests.support.data import log_records, ms, put, write_config
@@ -44,6 +45,23 @@ _DRAWN_MS = """async (selector) => {
     await new Promise((go) => requestAnimationFrame(() => setTimeout(go)));
     return performance.now();
 }"""
+# From a new address to the history's first frame, in a page that is open.
+_MOVED_MS = """async (address) => {
+    const before = document.querySelector("#history"), began = performance.now();
+    location.hash = address;
+    while ([before, null].includes(document.querySelector("#history[data-drawn]"))) {
+        await new Promise((go) => setTimeout(go, 5));
+    }
+    await new Promise((go) => requestAnimationFrame(() => setTimeout(go)));
+    return performance.now() - began;
+}"""
+_SITE_VIEWS = {
+    "the year": ("2025", "2025"),
+    "35 days": ("2025-06-01", "2025-07-05"),
+    "a week": ("2025-06-02", "2025-06-08"),
+    "a day": ("2025-06-05", "2025-06-05"),
+    "a minute": ("2025-06-05T03:00", "2025-06-05T03:01"),
+}
 
 
 @contextmanager
@@ -103,10 +121,32 @@ def network(count: int) -> dict[str, float]:
             }
 
 
+def site(kept: Path | None) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as name:
+        station_year.make(folder := kept or Path(name))
+        with noisewatch.open(folder) as opened:
+            opened.station(station_year.STATION).update()
+        with served(folder) as (browser, url):
+            address = f"#/site/{station_year.STATION}"
+            page, found = browser.new_page(viewport={"width": 1280, "height": 900}), {}
+            page.goto(url + address)
+            for view, (first, last) in _SITE_VIEWS.items():
+                took_s = []
+                for run in range(RUNS):
+                    # The year's summary follows the history, and is not timed.
+                    page.wait_for_selector("[data-source]")
+                    wanted = f"{address}?from={first}&to={last}&run={run}"
+                    took_s.append(page.evaluate(_MOVED_MS, wanted) / 1000)
+                found[f"site, {view}"] = statistics.median(took_s)
+            return found | {"site, in a new tab": drawn_s(browser, url + address)}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stations", type=int, default=1000)
-    found = network(parser.parse_args().stations)
+    parser.add_argument("--year", type=Path, help="a folder that keeps the simulated station-year")
+    given = parser.parse_args()
+    found = network(given.stations) | site(given.year)
     for name, seconds in found.items():
         print(f"{name}: {seconds:.2f} s (simulated data; the target is {TARGET_S:g} s)")
     raise SystemExit(max(found.values()) > TARGET_S)

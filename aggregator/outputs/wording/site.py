@@ -151,6 +151,10 @@ ITALIAN = {
     "Selection": "Selezione",
     "Lden by day": "Lden per giorno",
     "Levels by source": "Livelli per sorgente",
+    "An open verdict is neither a pass nor a breach: what was measured does not settle it.": (
+        "Un esito non deciso non indica né rispetto né superamento: quanto misurato non basta a"
+        " stabilirlo."
+    ),
     "Masks": "Mascherature",
     "set aside by the operator": "escluso dall'operatore",
     "The average level (LAeq) was {level} dB, over {length} of valid measurement.": (

@@ -48,6 +48,13 @@ def test_records_and_rollups_alike_tell_valid_excluded_and_missing_time_apart(
         np.testing.assert_allclose(found, expected, atol=0.001)
 
 
+@pytest.mark.parametrize("last", ["2026-03-01", "2026-03-20"])
+def test_a_view_beyond_the_records_is_blank(station, last):
+    steps = station.chart("2026-03-01", last).steps
+    assert np.isnan(steps.laeq_db).all()
+    assert (steps.valid_ms.sum(), steps.excluded_ms) == (0, {})
+
+
 def test_the_spectrum_of_a_short_selection_is_exact_and_of_valid_time_only(station, levels_db):
     [band] = station.spectrum("2025-10-25T00:59:30", "2025-10-25T01:30")
     assert (band.band_hz, band.LZeq) == (1000, pytest.approx(mean_db(levels_db[357:360]), abs=0.05))

@@ -85,3 +85,19 @@ def test_the_axis_shows_the_hour_that_autumn_repeats_twice_and_not_that_which_sp
     assert page.evaluate(labels, ["2025-03-29T23:00Z", "2025-03-30T02:00Z"]) == [
         *("00:00<br>2025-03-30", "01:00<br>", "03:00<br>", "04:00<br>")
     ]
+
+
+def test_a_source_is_marked_and_a_typed_selection_exported(network, page):
+    visit(page, network)
+    page.get_by_label("From", exact=True).fill(f"{network.tuesday}T20:00")
+    page.get_by_label("To", exact=True).fill(f"{network.tuesday}T20:02")
+    page.keyboard.press("Enter")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Records").click()
+    assert len(download.value.path().read_text().splitlines()) == 1 + 120
+    page.get_by_label("Reason").fill("seen running")
+    page.get_by_text("Or say which source").click()
+    page.get_by_label("Name of the source").fill("fan")
+    page.keyboard.press("Enter")
+    page.get_by_role("row", name="fan: seen running").get_by_role("button").click()
+    expect(page.get_by_text("Marked sources")).to_be_hidden()

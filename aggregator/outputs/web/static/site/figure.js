@@ -3,7 +3,7 @@
 import { level } from "../dom.js";
 import { number, t } from "../words.js";
 import { clearTime, durationText, spanText, ticks } from "./clock.js";
-import { causeName, inert, passageName, sourceName } from "./names.js";
+import { causeName, inert, passageName, sourceName, SURE_FROM } from "./names.js";
 
 /** @import { Row } from "../views.js" */
 /**
@@ -23,6 +23,7 @@ const HATCHES = { rain: ["#3f7fd0", "/"], snow: ["#6d8fb0", "+"], fog: ["#7d8a93
 /** @type {Record<string, string>} */
 const SYMBOLS = { train: "square", aircraft: "triangle-up", road: "circle-open", unknown: "x-thin-open" };
 const MOST_LABELS = 10;
+const shareAxis = () => ({ range: [0, 1], overlaying: "y", visible: false, fixedrange: true });
 
 /** @type {(chart: Chart, ms: number) => number} */
 export const xOf = (chart, ms) => (ms - chart.from_ms) / 1000;
@@ -66,7 +67,7 @@ function exclusionTraces(chart) {
     return {
       ...stairs(chart, seconds.map((s) => s && Math.max(1000 * s / chart.step_ms, 0.03))),
       name: `${t("Excluded")}: ${causeName(cause)}`, yaxis: "y2", line: { width: 0 }, fill: "tozeroy",
-      fillpattern: { shape, fgcolor: colour, bgcolor: `${colour}18`, size: 9, solidity: 0.12 },
+      fillpattern: { shape, fgcolor: colour, bgcolor: colour + (chart.step_ms > 6e4 ? "50" : "18"), size: 9, solidity: 0.12 },
     };
   });
 }
@@ -136,9 +137,9 @@ function passageTraces(chart, width) {
     const own = passages.filter((each) => each.source === source);
     return {
       x: own.map((each) => xOf(chart, each.peak_ms)), y: own.map(peakDb), customdata: own.map((each) => each.id),
-      text: own.map((each) => (labelled.has(each) ? inert(sourceName(source)) : "")),
+      text: own.map((each) => (labelled.has(each) ? inert(sourceName(source) + (each.confidence < SURE_FROM && source !== "unknown" ? "?" : "")) : "")),
       hovertext: own.map((each) => `${clearTime(each.peak_ms, chart.timezone)}<br>${inert(passageName(each))}<br>LAE ${level(each.LAE)} dB`),
-      name: inert(sourceName(source)), mode: "markers+text", textposition: "top center", hoverinfo: "text",
+      name: inert(sourceName(source)), mode: "markers+text", textposition: "top center", cliponaxis: false, hoverinfo: "text",
       marker: { symbol: Object.hasOwn(SYMBOLS, source) ? SYMBOLS[source] : "diamond", size: 8, color: "#5b2a86" },
     };
   });
@@ -184,7 +185,7 @@ export function historyFigure(chart, masks, width) {
       annotations: exclusionLabels(chart, masks),
       xaxis: { ...timeAxis(chart, width), anchor: weather.length ? "y3" : "y" },
       yaxis: { range, domain: [weather.length ? 0.22 : 0, 1], fixedrange: true, title: { text: "dB" }, gridcolor: "#e3e9ed" },
-      yaxis2: { range: [0, 1], overlaying: "y", visible: false, fixedrange: true },
+      yaxis2: shareAxis(),
       yaxis3: { domain: [0, 0.17], rangemode: "nonnegative", fixedrange: true, nticks: 3, visible: weather.length > 0 },
     },
   };
@@ -200,9 +201,9 @@ export function spectrogramFigure(chart, history, width) {
     data: [{
       type: "heatmap", z: bands, transpose: true, x0: xOf(chart, history.start_ms + history.step_ms / 2), dx: history.step_ms / 1000,
       zmin: high - 55, zmax: high, colorscale: "Viridis", showscale: false, hoverongaps: false, hovertemplate: "%{z} dB<extra></extra>",
-    }],
+    }, ...exclusionTraces(chart)],
     layout: {
-      height: 180, margin: MARGIN, font: FONT, dragmode: false, xaxis: { ...timeAxis(chart, width), fixedrange: true },
+      showlegend: false, yaxis2: shareAxis(), height: 180, margin: MARGIN, font: FONT, dragmode: false, xaxis: { ...timeAxis(chart, width), fixedrange: true },
       yaxis: { tickvals: named.map((hz) => bandsHz.indexOf(hz)), ticktext: named.map(bandName), fixedrange: true, zeroline: false, showgrid: false },
     },
   };
@@ -216,6 +217,6 @@ export const spectrumFigure = (bands) => ({
   data: [{ type: "bar", x: bands.map((each) => bandName(each.band_hz)), y: bands.map((each) => each.LZeq), marker: { color: "#17607f" }, hovertemplate: "%{x} Hz: %{y:.1f} dB<extra></extra>" }],
   layout: {
     height: 190, margin: MARGIN, font: FONT, dragmode: false,
-    xaxis: { type: "category", fixedrange: true, nticks: 11 }, yaxis: { title: { text: "LZeq, dB" }, fixedrange: true },
+    xaxis: { type: "category", fixedrange: true, nticks: 11, tickangle: -45 }, yaxis: { title: { text: "LZeq, dB" }, fixedrange: true },
   },
 });

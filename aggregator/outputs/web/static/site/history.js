@@ -96,6 +96,7 @@ export function timeHistory(Plotly, asks) {
     /** @type {(shown: Chart, masks: Row[]) => Promise<void>} */
     async draw(shown, masks) {
       const isFirst = !chart, { data, layout } = historyFigure(shown, masks, plot.clientWidth);
+      if (shown.step_ms !== chart?.step_ms) readout.textContent = "";
       chart = shown;
       plot.style.height = `${layout.height}px`;
       await Plotly.react(plot, data, { ...layout, dragmode, shapes: shapes() }, OPTIONS);

@@ -23,6 +23,9 @@ const CAUTIONS = new Map(Object.entries({
   stale_settings: t("These results follow other settings than the configuration's."),
 }));
 
+/** The confidence below which the review counts a passage as in doubt. */
+export const SURE_FROM = 0.8;
+
 /** @param {string} cause */
 export const causeName = (cause) => CAUSES.get(cause) ?? cause;
 /** @param {string} source An operator's own class keeps its name. */
@@ -36,7 +39,7 @@ export function passageName({ source, flags, confidence }) {
   const name = sourceName(source);
   if (source === "unknown") return name;
   if (flags.includes("labelled")) return t("{source}, confirmed by an operator", { source: name });
-  return confidence >= 0.8 ? t("probably: {source}", { source: name }) : t("possibly: {source}", { source: name });
+  return confidence >= SURE_FROM ? t("probably: {source}", { source: name }) : t("possibly: {source}", { source: name });
 }
 
 /** @param {(string | undefined)[]} cautions Each as in the column of that name. */

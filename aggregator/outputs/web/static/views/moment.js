@@ -13,8 +13,6 @@ import { number, t } from "../words.js";
 /** @import { Row, Shown } from "../views.js" */
 
 const MOST_LISTED = 10;
-// It fits a sheet of A4.
-const WIDEST_PX = 680;
 
 /** @param {string} text */
 const sentence = (text) => el("p", {}, text);
@@ -55,7 +53,8 @@ function weather(layers) {
   const [wind, rain] = [known(layers.wind_m_s), known(layers.rain_mm_h)];
   return sentence([
     wind.length ? t("The highest wind observed was {speed} m/s.", { speed: number(Math.max(...wind)) }) : t("The wind was not observed."),
-    !rain.length ? t("It is not known whether it rained.") : Math.max(...rain) > 0 ? t("Rain or snow was observed.") : t("No rain was observed."),
+    Math.max(...rain) > 0 ? t("Rain or snow was observed.")
+      : rain.length < layers.rain_mm_h.length ? t("It is not known whether it rained.") : t("No rain was observed."),
   ].join(" "));
 }
 
@@ -66,10 +65,12 @@ function limits(chart, verdicts) {
     sentence(t("A limit applies to the average of a whole period, such as a night. A single loud sound above it is not in itself a breach.")),
     own.length ? table([
       [t("Period"), (row) => spanText([Date.parse(row.start), Date.parse(row.end)], chart.timezone)],
-      [t("Limit"), (row) => `${row.limit_name}: ${level(row.limit)} dB`],
-      [t("Level, dB"), (row) => level(row.level), true],
+      [t("Limit"), (row) => `${level(row.limit)} dB (${row.limit_name}${row.source === "total" ? "" : `, ${t(row.source)}`})`],
+      [t("Level, dB"), (row) => (row.level === null && typeof row.level_at_most === "number" ? `≤ ${level(row.level_at_most)}` : level(row.level)), true],
       [t("Verdict"), (row) => verdict(row.verdict)],
     ], own) : sentence(t("No verdict on a single day or night is available for this time.")),
+    own.every((row) => ["complies", "exceeds"].includes(row.verdict)) ? ""
+      : sentence(t("An open verdict is neither a pass nor a breach: what was measured does not settle it.")),
     hint(t("Limits over a week or longer, and limits indoors, are not judged on this page.")),
   ];
 }
@@ -96,7 +97,9 @@ export async function show(view, station, parameters) {
     section(t("What was heard"), heard(chart, layers)),
     section(t("Are the limits met?"), limits(chart, verdicts)),
     hint(t("Levels are those at the station's microphone, and may differ at your home. This page was made automatically on {date}, and is not a signed report.", { date: clearTime(Date.now(), chart.timezone).slice(0, 10) }))));
-  const width = Math.min(plot.clientWidth, WIDEST_PX), { data, layout } = historyFigure({ ...chart, limits: [] }, [], width);
-  await Plotly.newPlot(plot, data, { ...layout, width, height: layout.height - 130 }, { staticPlot: true });
+  const { data, layout } = historyFigure({ ...chart, limits: [] }, [], plot.clientWidth);
+  layout.height -= 130;
+  plot.style.height = `${layout.height}px`;
+  await Plotly.newPlot(plot, data, layout, { staticPlot: true, responsive: true });
   return { leave: () => Plotly.purge(plot) };
 }
