@@ -42,7 +42,7 @@ ITALIAN = {
     "There are no accounts. Once there is one, everybody must log in.": (
         "Non ci sono utenze. Appena ce n'è una, tutti devono accedere."
     ),
-    "Public reports": "Relazioni pubbliche",
+    "Public reports": "Relazioni pubblicate",
     "Shown to the public": "Visibile al pubblico",
     "A chosen report is shown whole, if its site is public. Read it first: it may name people and"
     " quote notes.": (
