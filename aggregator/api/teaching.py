@@ -8,8 +8,10 @@ from aggregator.api.selection import names, within
 from aggregator.api.table import Table
 from aggregator.api.verdict_queries import VerdictQueries
 from aggregator.model.bounds import Need
-from aggregator.model.rows.events import EventRow, GroupRow, LessonRow, ReviewRow
-from noisecore.times import to_ms
+from aggregator.model.measured_error import MeasuredError
+from aggregator.model.rows.events import EventRow, GroupRow, LessonRow, ModelRow, ReviewRow
+from aggregator.store import log
+from noisecore.times import to_datetime, to_ms
 
 MOST_TO_REVIEW = 1000
 _SETTLED_BY_LABELS = (Need.LABELS, Need.TRAIN_EVIDENCE, Need.AIRCRAFT_EVIDENCE)
@@ -66,6 +68,24 @@ class Teaching(OneStation, VerdictQueries):
         from aggregator.results.events.review import sample_rows
 
         return self._ask(EventRow, lambda view, _: sample_rows(view.store, view.station)).collect()
+
+    def model(self) -> Table[ModelRow]:
+        """The site's own model and its error figure. No row where the general one decides."""
+
+        def answer(view: View, _: list[str]) -> Iterable[ModelRow]:
+            latest = log.read(view.store, view.station.key, ["model"])[-1:]
+            for entry in (entry for entry in latest if entry.details):
+                error = MeasuredError.stored(entry.details, "all")
+                yield ModelRow(
+                    adopted=to_datetime(entry.start_ms, view.station.zone),
+                    author=entry.author,
+                    checked=error.count if error else 0,
+                    error=error.share if error else None,
+                    error_at_least=error.at_least if error else None,
+                    error_at_most=error.at_most if error else None,
+                )
+
+        return self._ask(ModelRow, answer, is_measured=False).collect()
 
     def own_classes(self) -> list[str]:
         """The names that operators have given to sources here, such as tram."""

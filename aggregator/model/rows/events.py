@@ -130,6 +130,18 @@ class LessonRow(StationRow):
     note: str
 
 
+class ModelRow(StationRow):
+    """The site's own model, with its error as it was measured when it was adopted."""
+
+    adopted: datetime
+    author: str
+    #: As in `LessonRow`.
+    checked: int
+    error: float | None
+    error_at_least: float | None
+    error_at_most: float | None
+
+
 class ReviewRow(EventRow):
     #: The source whose level of that day or night it would move, by how much if its answer
     #: changed, and the chance of that.

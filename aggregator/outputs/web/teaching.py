@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
-from aggregator.model.rows.events import EventRow, GroupRow, LessonRow, ReviewRow
+from aggregator.model.rows.events import EventRow, GroupRow, LessonRow, ModelRow, ReviewRow
 from aggregator.outputs.web.context import Format, Range, open_station, respond, schema_of
 from aggregator.outputs.web.decisions import Signed
 from aggregator.outputs.web.queries import MAX_DAYS_IN_DETAIL
@@ -41,6 +41,20 @@ def groups(request: Request, station: str, span: Range, output: Format = "json")
     """As `noisewatch groups`."""
     with open_station(request, station) as found:
         return respond(found.groups(*span.within(found, MAX_DAYS_IN_DETAIL)), output)
+
+
+@router.get("/groups/{group}", responses=schema_of(EventRow), dependencies=[VIEWER])
+def members(request: Request, station: str, group: str, output: Format = "json") -> Response:
+    """A group's events, the most typical first."""
+    with open_station(request, station) as found:
+        return respond(found.group(group), output)
+
+
+@router.get("/model", responses=schema_of(ModelRow), dependencies=[VIEWER])
+def model(request: Request, station: str, output: Format = "json") -> Response:
+    """The site's own model with its error figure, if it has one."""
+    with open_station(request, station) as found:
+        return respond(found.model(), output)
 
 
 @router.post("/groups/{group}/label", status_code=201, dependencies=[OPERATOR])

@@ -64,3 +64,19 @@ def test_a_wrong_request_is_refused_and_decides_nothing(served):
     assert request("group-labels/99", "DELETE")[0] == 400
     assert request("review?limit=-1")[0] in (400, 422)
     assert len(station.log()) == before
+
+
+def test_the_model_is_listed_with_the_error_that_learn_gave_until_it_is_forgotten(served):
+    request, station, landings, lorries = served
+    assert request("model") == (200, [])
+    station.draw_sample()
+    apart = [event.id for event in station.sample()]
+    for truth, events in (("aircraft", landings), ("road", lorries)):
+        teaching = [each for each in events if each not in apart][:4]
+        station.label(teaching + [each for each in events if each in apart], truth)
+    station.label([each for each in apart if each not in landings + lorries], "train")
+    [lesson], [model] = request("learn", "POST")[1], request("model")[1]
+    assert model["checked"] == len(apart) > 0
+    assert model["error_at_most"] == lesson["error_at_most"] > model["error"]
+    station.forget()
+    assert request("model") == (200, [])

@@ -27,6 +27,7 @@ export const VIEWS = [
   { name: "station", title: t("Station"), site: true, hidden: true },
 
   { name: "review", title: t("Review"), site: true, role: "viewer" },
+  { name: "teaching", title: t("Teaching"), site: true, role: "viewer", css: true },
   { name: "reports", title: t("Reports"), site: true, role: "viewer" },
 
   { name: "published", title: t("Public reports") },
