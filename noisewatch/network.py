@@ -67,9 +67,10 @@ class Network(api.Network):
 
         The options are those of `noisewatch import`.
         """
+        from aggregator.intake.importers.hints import LogHints
         from aggregator.intake.importers.intervals import Position
         from aggregator.intake.tables.dates import DateOrder
-        from noisewatch.import_job import AudioHints, ImportJob, LogHints
+        from noisewatch.import_job import AudioHints, ImportJob
 
         response, model = (Path(path) if path else None for path in (response_file, tagger))
         logs = LogHints(

@@ -17,6 +17,7 @@ from noisecore.network import is_loopback
 
 MAX_BODY_BYTES = 16_384
 MAX_QUERY_BYTES = 2048
+UPLOAD_PATH, MAX_UPLOAD_BYTES = "/api/uploads", 100_000_000
 _OWN_AFFAIRS = "/api/login", "/api/logout", "/api/me/password"
 _HEADERS = {
     "Content-Security-Policy": (
@@ -75,14 +76,15 @@ class Guard:
             is_foreign = headers["origin"].partition("://")[2] != host
         if is_foreign:
             return 403, "another web site may not write here"
+        most_bytes, kind = MAX_BODY_BYTES, "application/json"
+        if (scope["method"], scope["path"]) == ("POST", UPLOAD_PATH):
+            most_bytes, kind = MAX_UPLOAD_BYTES, "application/octet-stream"
         length = headers.get("content-length", "0")
-        if "transfer-encoding" in headers or not length.isdigit() or int(length) > MAX_BODY_BYTES:
-            return 413, f"a request must state its length, of up to {MAX_BODY_BYTES} bytes"
-        # A form cannot send this type, and a script elsewhere must first ask, and is not answered.
-        if scope["method"] == "POST" and not headers.get("content-type", "").startswith(
-            "application/json"
-        ):
-            return 415, "send application/json"
+        if "transfer-encoding" in headers or not length.isdigit() or int(length) > most_bytes:
+            return 413, f"a request must state its length, of up to {most_bytes} bytes"
+        # A form can send neither type, and a script elsewhere must first ask, and gets no answer.
+        if scope["method"] == "POST" and not headers.get("content-type", "").startswith(kind):
+            return 415, f"send {kind}"
         return None
 
     def _admit(self, scope: Scope) -> None:

@@ -21,6 +21,7 @@ from aggregator.model.config import AggregatorConfig, AggregatorTable, PublicSit
 from aggregator.outputs.web import (
     charts,
     decisions,
+    importing,
     libraries,
     listening,
     monitoring,
@@ -39,6 +40,7 @@ from aggregator.outputs.web.roles import refuse_undeclared
 from aggregator.outputs.web.tasks import Tasks
 from aggregator.outputs.web.tiles import AllowTiles
 from aggregator.outputs.web.tls import Certificate, context_for
+from aggregator.outputs.web.uploads import Uploads
 from aggregator.store.authority import Authority
 from noisecore.errors import InputError, NoisewatchError
 from noisecore.network import is_loopback
@@ -71,6 +73,8 @@ def make_app(
     app.state.report_tasks = Tasks()
     app.state.config = config = config or AggregatorConfig()
     app.state.public = PublicSites(config)
+    app.state.uploads = Uploads(data_dir, config)
+    app.include_router(importing.router)
     app.include_router(people.router)
     app.include_router(publishing.router)
     app.include_router(listening.router)
@@ -145,3 +149,4 @@ def serving(
         thread.join(5)
         listener.close()
         app.state.report_tasks.close()
+        app.state.uploads.close()

@@ -19,7 +19,7 @@ ITALIAN = {
     "Edition": "Edizione",
     "scheduled": "programmata",
     "Written": "Scritta il",
-    "Since it was written": "Da quando è stata scritta",
+    "Today|standing": "Oggi",
     "checking…": "verifica…",
     "inputs unchanged": "dati invariati",
     "inputs changed": "dati cambiati",

@@ -29,6 +29,7 @@ export const VIEWS = [
   { name: "review", title: t("Review"), site: true, role: "viewer" },
   { name: "teaching", title: t("Teaching"), site: true, role: "viewer", css: true },
   { name: "reports", title: t("Reports"), site: true, role: "viewer" },
+  { name: "import", title: t("Import"), role: "operator", css: true },
 
   { name: "published", title: t("Public reports") },
   { name: "accounts", title: t("Accounts"), role: "administrator" },

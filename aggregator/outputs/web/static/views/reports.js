@@ -85,10 +85,10 @@ function orderForm(station, order) {
     written.disabled = form.value !== "pdf";
   };
   adapt();
-  const onsubmit = guarded((/** @type {Event} */ event) => {
+  const onsubmit = (/** @type {Event} */ event) => {
     event.preventDefault();
-    return order({ from: period.value || first.value, to: period.value || last.value, language: written.value, form: form.value });
-  });
+    guarded(order)({ from: period.value || first.value, to: period.value || last.value, language: written.value, form: form.value });
+  };
   return el("form", { class: "row", onchange: adapt, onsubmit },
     el("label", {}, t("Period"), period), days, el("label", {}, t("Language"), written), el("label", {}, t("Format"), form),
     el("button", { class: "main" }, t("Make the report")));
@@ -115,7 +115,7 @@ export async function show(view, station) {
     stored.replaceChildren(reports.length ? table([
       [t("Report"), (r) => download(r.name, titleOf(r))],
       [t("Edition"), (r) => r.edition ?? t("scheduled")],
-      [t("Since it was written"), (r) => cells.get(r)],
+      [t("Today|standing"), (r) => cells.get(r)],
       [t("Written"), (r) => wallClock(r.written)],
     ], reports, (r) => ({ "data-report": r.name })) : hint(t("No report of this site is stored yet.")));
     // One after the other, and after the list is shown, since each reads its period's digests.
