@@ -3,4 +3,4 @@
 #: Raise it whenever the same inputs would give other rollups, minutes, impulses or events: for a
 #: changed method, a changed default of a setting that they depend on, or a changed dtype. Every
 #: store then derives them again. Afterwards run `make rules`, which renews the test's sample.
-RULES_VERSION = 6
+RULES_VERSION = 7

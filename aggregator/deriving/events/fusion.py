@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aggregator.deriving.events.evidence import matching, site_model
+from aggregator.deriving.events.evidence import first_curves, matching, site_model
 from aggregator.deriving.events.evidence.expectation import expectation_scores, with_strangers
 from aggregator.deriving.events.evidence.shape import PRIOR, shape_scores, softmax
 from aggregator.deriving.events.evidence.tagger import shape_beside_tagger, tagger_scores
@@ -29,15 +29,37 @@ def probabilities(scores: Floats) -> Floats:
     return softmax(scores + PRIOR)
 
 
-def classify(events: Events, context: Context, rules: EventRules) -> Remarks:
-    """Sets each event's scores, source and confidence."""
+def untaught_scores(events: Events, rules: EventRules, sources: frozenset[str]) -> Floats:
+    """Events x evidence x classes, from the sound and the site's settings alone."""
     scores = np.zeros((len(events), len(EVIDENCE), len(CLASSES)))
-    expectation = expectation_scores(events, rules, context.sources)
+    expectation = expectation_scores(events, rules, sources)
     scores[:, SHAPE] = with_strangers(shape_scores(events), expectation)
     is_tagged = np.isfinite(events["tags"][:, 0])
     scores[is_tagged, TAGGER] = tagger_scores(events[is_tagged])
     scores[is_tagged, SHAPE] = shape_beside_tagger(scores[is_tagged, SHAPE], events[is_tagged])
     scores[:, SHAPE] += expectation
+    return scores
+
+
+def _as_first_released(events: Events, rules: EventRules, sources: frozenset[str]) -> Floats:
+    """The scores that a site model of the first release was fitted to correct."""
+    scores = np.zeros((len(events), len(EVIDENCE), len(CLASSES)))
+    scores[:, SHAPE] = first_curves.curve_scores(events)
+    is_tagged = np.isfinite(events["tags"][:, 0])
+    scores[is_tagged, TAGGER] = tagger_scores(events[is_tagged])
+    scores[is_tagged, SHAPE] = first_curves.curves_beside_tagger(scores[is_tagged, SHAPE])
+    # The model knows how common each source is here, so only what the settings state is added.
+    implied = frozenset(SEPARATED) if rules.expected is None else sources
+    scores[:, SHAPE] += expectation_scores(events, rules, implied)
+    return scores
+
+
+def classify(events: Events, context: Context, rules: EventRules) -> Remarks:
+    """Sets each event's scores, source and confidence."""
+    if isinstance(context.model, site_model.SiteModel):
+        scores = _as_first_released(events, rules, context.sources)
+    else:
+        scores = untaught_scores(events, rules, context.sources)
     named: dict[int, str] = {}
     if isinstance(context.model, TaughtModel):
         scores[:, SITE], named = context.model.judge(events, probabilities(scores.sum(axis=1)))

@@ -8,8 +8,10 @@ from numpy.typing import NDArray
 
 from aggregator.deriving.events.evidence.coincidence import is_beyond_chance
 from aggregator.deriving.events.evidence.matching import centres_ms
+from aggregator.deriving.events.evidence.site_model import SiteModel
 from aggregator.deriving.events.evidence.taught_model import values_of
-from aggregator.deriving.events.fusion import ADSB, SITE, TIMETABLE, probabilities
+from aggregator.deriving.events.fusion import ADSB, SITE, TIMETABLE, probabilities, untaught_scores
+from aggregator.deriving.events.inputs import context_of
 from aggregator.deriving.teaching.sample import Sample
 from aggregator.model.event import (
     AIRCRAFT,
@@ -89,6 +91,9 @@ def gather(store: Store, station: Station, sample: Sample) -> Material:
     scores = events["scores"].astype(np.float64)
     by_feeds = scores[:, TIMETABLE] + scores[:, ADSB]
     by_sound = scores.sum(axis=1) - scores[:, SITE] - by_feeds
+    # Beside such a model, the stored scores are not those that a new one will be added to.
+    if isinstance((context := context_of(store, station, 0, 1)).model, SiteModel):
+        by_sound = untaught_scores(events, station.site.events, context.sources).sum(axis=1)
     general = probabilities(by_sound)
     announced, doubts = {}, []
     for source in SEPARATED:

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from aggregator.deriving.events import fusion
+from aggregator.deriving.events.evidence import site_model
 from aggregator.deriving.events.inputs import Context
 from aggregator.model.event import AIRCRAFT, ROAD, TRAIN
 from aggregator.model.site import EventRules, Site
@@ -145,3 +146,18 @@ def test_an_a_weighted_log_of_fewer_bands_names_the_same_flyover(shared_data, tm
     [event], [plain] = events_of(tmp_path), classified(events_in(records_of(energy)), EventRules())
     assert event["source"] == "aircraft"
     assert event["confidence"] == pytest.approx(float(plain["confidence"]), abs=0.03)
+
+
+def test_a_site_model_of_the_first_release_corrects_the_scores_that_it_was_fitted_to():
+    events = events_in(log_with(START, 1800, {900: train}))
+    known = {"equivalent_s": 10, "LAeq_max": 65, "residual": 45, "steadiness": 1, "plateau": 0.58}
+    for name, value in (known | {"span_s": 8}).items():
+        events[name] = value
+    count = site_model.features(events).shape[1]
+    weights = np.zeros((count + 1, 4))
+    weights[-1, TRAIN] = 2
+    model = site_model.SiteModel(np.zeros(count), np.ones(count), weights)
+    fusion.classify(events, Context(model=model), EventRules())
+    # The first release's points for these values, and the model's constant.
+    expected = 1.6 + 1.3 + 0 + 0.7 + 1 - 1.5 + 2
+    assert events["scores"][0, :, TRAIN].sum() == pytest.approx(expected, abs=0.02)
