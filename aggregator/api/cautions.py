@@ -13,7 +13,7 @@ from aggregator.model.rows.events import EventRow
 from aggregator.model.rows.upkeep import ExclusionRow
 from aggregator.model.site_history import SiteHistory
 from aggregator.store import corrections, rollups, site_changes
-from aggregator.store.checks import FAR_OFF_DB, TOLERANCE_DB
+from aggregator.store.checks import FAR_OFF_DB, TOLERANCE_DB, Cycle
 from aggregator.store.slots import SLOT_MS, slots_within
 from noisecore.arrays import Ints
 from noisecore.flags import Flag
@@ -26,7 +26,8 @@ class Caution(StrEnum):
     SIMULATED = "simulated"
     UNCALIBRATED = "uncalibrated"
     OVERLOAD = "overload"
-    #: A calibrator check next to this time found the meter out of tolerance.
+    #: A calibrator check next to this time found the meter out of tolerance, or its adjustment
+    #: was lost.
     MISREADING = "misreading"
     CERTIFICATE_EXPIRED = "certificate_expired"
     #: Events and exclusions were derived under other settings than the query's.
@@ -100,12 +101,13 @@ class Cautions:
 
     def _of_chain(self, span_ms: tuple[int, int]) -> dict[Caution, str]:
         found, station = {}, self._view.station
-        errors_db = [
-            error_db
-            for start_ms, end_ms, error_db in self._misreadings
-            if start_ms < span_ms[1] and end_ms > span_ms[0]
-        ]
-        if errors_db:
+        cycles = [c for c in self._misreadings if c.start_ms < span_ms[1] and c.end_ms > span_ms[0]]
+        if any(cycle.is_lost for cycle in cycles):
+            found[Caution.MISREADING] = (
+                "the station had lost its calibrator adjustment; no verdict rests on this time"
+                " until a check or `correct` settles it"
+            )
+        elif errors_db := [cycle.worst_db for cycle in cycles]:
             text = f"the meter read {max(errors_db):g} dB off at a check next to this time"
             remedy = "; no verdict rests on it until `correct` mends it"
             found[Caution.MISREADING] = text + remedy * (max(errors_db) > FAR_OFF_DB)
@@ -133,11 +135,11 @@ class Cautions:
         return site_changes.history(self._view.store, self._view.station)
 
     @cached_property
-    def _misreadings(self) -> list[tuple[int, int, float]]:
+    def _misreadings(self) -> list[Cycle]:
         return [
-            (cycle.start_ms, cycle.end_ms, cycle.worst_db)
+            cycle
             for cycle in with_open_ends(self._view.store, self._view.station)
-            if cycle.is_valid and cycle.worst_db > TOLERANCE_DB
+            if cycle.is_lost or (cycle.is_valid and cycle.worst_db > TOLERANCE_DB)
         ]
 
     def _slots_flagged(self, unfiltered: bool) -> dict[Caution, Ints]:

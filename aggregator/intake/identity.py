@@ -6,10 +6,11 @@ Each finding is an `identity` entry in the log, from which the alerts are raised
 import logging
 from datetime import datetime
 
-from aggregator.store import admissions, blocks, holes, log, presence, progress, stations
-from aggregator.store.adjustments import KIND, last_adjusted
+from aggregator.store import admissions, blocks, checks, holes, log, presence, progress, stations
+from aggregator.store.adjustments import last_adjusted
 from aggregator.store.database import Store
 from aggregator.store.log import LogEntry
+from aggregator.store.losses import KIND, LOST, RESTORED
 from aggregator.store.slots import SLOT_MS, mark_range_stale
 from aggregator.store.stations import Station
 from noisecore.health import Health, Lineage
@@ -92,6 +93,8 @@ def see_health(store: Store, station: Station, health: Health, now_ms: int) -> N
     if joined_ms and health != before and (not is_same_card or at_ms >= joined_ms - 1000):
         admissions.expect_card(store, station.id, None)
     check = last_adjusted(store, station)
+    if check and health.full_scale_db == check.details["full_scale_db"]:
+        _tell_restored(store, station, check, at_ms, now_ms)
     # Another adjustment on the same card has a note of its own, which may still be on its way.
     if not check or health.adjusted is None or (health.adjusted and is_same_card):
         return
@@ -99,7 +102,12 @@ def see_health(store: Store, station: Station, health: Health, now_ms: int) -> N
     if health.full_scale_db != logged_db and (at_ms > check.end_ms or not is_same_card):
         in_force = "none" if health.full_scale_db is None else f"{health.full_scale_db:g} dB"
         what = f"is no longer in force: the full scale was {logged_db:g} dB, and is {in_force}"
-        _tell_lost(store, station, check, what, at_ms, now_ms)
+        # It may have measured for long before this report could be sent.
+        since_ms = (_time_ms(before) if before else 0) or at_ms - round(1000 * health.uptime_s)
+        details: dict[str, object] = {"since_ms": max(min(since_ms, at_ms), check.end_ms)}
+        if health.full_scale_db is not None:
+            details["error_db"] = round(health.full_scale_db - logged_db, 2)
+        _tell_lost(store, station, _loss(check, what, at_ms, details), now_ms)
 
 
 def see_unexplained_hole(store: Store, station: Station, hole: holes.Span, now_ms: int) -> None:
@@ -109,7 +117,7 @@ def see_unexplained_hole(store: Store, station: Station, hole: holes.Span, now_m
         return
     if hole[0] - MINUTE_MS <= _time_ms(health) - 1000 * health.uptime_s <= hole[1] + MINUTE_MS:
         what = "is probably no longer in force: the station began again without its spool"
-        _tell_lost(store, station, check, what, hole[1], now_ms)
+        _tell_lost(store, station, _loss(check, what, hole[1], {}), now_ms)
 
 
 def _follows(before: Lineage, now: Lineage) -> bool:
@@ -140,17 +148,39 @@ def _tell_other_card(
         _tell(store, station, "new card", (at_ms, at_ms), reason, now_ms)
 
 
-def _tell_lost(
-    store: Store, station: Station, check: LogEntry, what: str, at_ms: int, now_ms: int
+def _loss(check: LogEntry, what: str, at_ms: int, known: dict[str, object]) -> LogEntry:
+    reason = f"the logged adjustment {what}; run `station calibrate --adjust` there"
+    details = {"finding": LOST, "check_ms": check.end_ms}
+    details["full_scale_db"] = check.details["full_scale_db"]
+    return LogEntry(KIND, at_ms, at_ms, _AUTHOR, reason, details | known)
+
+
+def _tell_lost(store: Store, station: Station, loss: LogEntry, now_ms: int) -> None:
+    if not _is_lost(store, station, loss.details["check_ms"]):
+        logger.warning("%s: %s", station.id, loss.reason)
+        _log_adjustment(store, station, loss, now_ms)
+
+
+def _tell_restored(
+    store: Store, station: Station, check: LogEntry, at_ms: int, now_ms: int
 ) -> None:
-    told = log.read(store, station.key, [KIND])
-    if all(entry.details.get("check_ms") != check.end_ms for entry in told):
-        reason = f"the logged adjustment {what}; run `station calibrate --adjust` there"
-        details = {"finding": "adjustment", "check_ms": check.end_ms}
-        details["full_scale_db"] = check.details["full_scale_db"]
-        logger.warning("%s: %s", station.id, reason)
-        entry = LogEntry(KIND, at_ms, at_ms, _AUTHOR, reason, details)
-        log.append(store, station.key, entry, now_ms)
+    if _is_lost(store, station, check.end_ms):
+        details = {"finding": RESTORED, "check_ms": check.end_ms}
+        entry = LogEntry(KIND, at_ms, at_ms, _AUTHOR, "the logged adjustment is back", details)
+        _log_adjustment(store, station, entry, now_ms)
+
+
+def _is_lost(store: Store, station: Station, check_ms: int) -> bool:
+    told = [
+        e for e in log.read(store, station.key, [KIND]) if e.details.get("check_ms") == check_ms
+    ]
+    return bool(told) and told[-1].details["finding"] == LOST
+
+
+def _log_adjustment(store: Store, station: Station, entry: LogEntry, now_ms: int) -> None:
+    before = checks.with_open_ends(store, station)
+    log.append(store, station.key, entry, now_ms)
+    checks.mark_changed_cycles(store, station, before)
 
 
 def _tell(

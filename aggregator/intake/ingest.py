@@ -33,7 +33,7 @@ from noisecore.errors import FormatError
 from noisecore.flags import Flag
 from noisecore.health import OFFLINE, ONLINE, unpack_health
 from noisecore.mqtt import Message
-from noisecore.notes import Calibration, Gap, Note, Ping, unpack_note
+from noisecore.notes import Calibration, Gap, Note, Notice, Ping, unpack_note
 from noisecore.records import Records
 from noisecore.request import pack_request
 from noisecore.times import HOUR_MS, to_text
@@ -88,7 +88,9 @@ def store_note(
 ) -> None:
     details = note.model_dump(exclude={"v", "kind", "start_ms", "end_ms", "author", "reason"})
     entry = LogEntry(note.kind, note.start_ms, note.end_ms, note.author, note.reason, details)
-    cycles = checks.with_open_ends(store, station) if isinstance(note, Calibration) else None
+    # A notice may tell of an edited full scale, which ends a lost adjustment.
+    may_settle = isinstance(note, Calibration | Notice)
+    cycles = checks.with_open_ends(store, station) if may_settle else None
     if append(store, station.key, entry, now_ms, digest) and isinstance(note, Gap):
         identity.see_gap(store, station, note, now_ms)
     if cycles is not None:

@@ -3,19 +3,18 @@
 from aggregator.store import adjustments, log
 from aggregator.store.database import Store
 from aggregator.store.log import LogEntry
+from aggregator.store.losses import EDITED, KIND, LOST
 from aggregator.store.stations import Station
 from noisecore.times import DAY_MS
 
-_EDITED = "audio.full_scale_db has been edited"
-
 
 def findings(store: Store, station: Station, now_ms: int) -> dict[str, str | None]:
-    entries = log.read(store, station.key, [adjustments.KIND])
-    losses = [entry for entry in entries if entry.details["finding"] == "adjustment"]
+    entries = log.read(store, station.key, [KIND])
+    losses = [entry for entry in entries if entry.details["finding"] == LOST]
     recent = [
         entry
         for entry in entries
-        if entry.details["finding"] != "adjustment" and abs(now_ms - entry.recorded_ms) < DAY_MS
+        if "check_ms" not in entry.details and abs(now_ms - entry.recorded_ms) < DAY_MS
     ]
     is_lost = bool(losses) and not _is_made_good(store, station, losses[-1])
     return {
@@ -32,5 +31,5 @@ def _is_made_good(store: Store, station: Station, loss: LogEntry) -> bool:
     checks = log.standing(store, station.key, "calibration", max(check_ms + 1, loss.start_ms))
     notices = log.read(store, station.key, ["notice"], check_ms)
     return any(not check.details["automatic"] for check in checks) or any(
-        notice.reason.startswith(_EDITED) for notice in notices
+        notice.reason.startswith(EDITED) for notice in notices
     )

@@ -6,9 +6,6 @@ from aggregator.store.database import Store
 from aggregator.store.log import LogEntry
 from aggregator.store.stations import Station
 
-#: Of the log entries which say that a station's card or calibration is not what it was.
-KIND = "identity"
-
 
 def last_adjusted(store: Store, station: Station) -> LogEntry | None:
     """The last check that adjusted the station and says to which full scale."""

@@ -1,11 +1,11 @@
 """The calibrator checks in the log, and the cycles between them, which a new check makes stale."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from aggregator.model.reasons import Exclusion
-from aggregator.store import corrections, log
+from aggregator.store import corrections, log, losses
 from aggregator.store.corrections import Correction
 from aggregator.store.database import Store
 from aggregator.store.log import LogEntry, Signature
@@ -35,6 +35,8 @@ class Cycle:
     drift_db: float
     #: The largest of that and the errors at its two ends.
     worst_db: float
+    #: The station had lost its adjustment. Nothing has settled that yet.
+    is_lost: bool = False
 
     @property
     def is_valid(self) -> bool:
@@ -42,7 +44,7 @@ class Cycle:
 
     @property
     def is_far_off(self) -> bool:
-        return self.worst_db > FAR_OFF_DB
+        return self.is_lost or self.worst_db > FAR_OFF_DB
 
     def exclusion(self) -> Exclusion:
         detail = f"the checks differ by {self.drift_db:+.2f} dB"
@@ -147,7 +149,7 @@ def cycles(store: Store, station: Station) -> list[Cycle]:
 
 
 def with_open_ends(store: Store, station: Station) -> list[Cycle]:
-    """The cycles, and the time before the first check and after the last.
+    """The cycles, and the time before the first check and after the last, and lost adjustments.
 
     Nothing shows how far those have drifted, but an error that a check found holds for them too.
     """
@@ -160,11 +162,31 @@ def with_open_ends(store: Store, station: Station) -> list[Cycle]:
             off_db = 0.0 if found_db is None else abs(round(found_db + own.offset_db, 2))
             yield Cycle(own.start_ms, own.end_ms, 0.0, max(off_db, TOLERANCE_DB))
 
-    return [
+    found = [
         *open_end(0, every[0].start_ms, error_db(every[0])),
         *_between(every, corrected),
         *open_end(every[-1].end_ms, LATEST_MS, left_db(every[-1])),
     ]
+    for loss in losses.unsettled(store, station.key, every):
+        found = [*(part for own in found for part in _outside(own, loss)), *_lost(loss, corrected)]
+    return found
+
+
+def _outside(cycle: Cycle, loss: losses.Loss) -> list[Cycle]:
+    """A check made at one sensitivity says nothing of the time at another. Void time stays so."""
+    if not cycle.is_valid:
+        return [cycle]
+    before = replace(cycle, end_ms=min(cycle.end_ms, loss.start_ms))
+    after = replace(cycle, start_ms=max(cycle.start_ms, loss.end_ms))
+    return [part for part in (before, after) if part.start_ms < part.end_ms]
+
+
+def _lost(loss: losses.Loss, corrected: Sequence[Correction]) -> Iterator[Cycle]:
+    """A new card may have another gain too, so even a small known error needs a decision."""
+    for own in corrections.pieces(corrected, loss.start_ms, loss.end_ms):
+        off_db = 0.0 if loss.error_db is None else abs(round(loss.error_db + own.offset_db, 2))
+        is_lost = not own.offset_db or off_db > FAR_OFF_DB
+        yield Cycle(own.start_ms, own.end_ms, 0.0, max(off_db, TOLERANCE_DB), is_lost)
 
 
 def _between(every: Sequence[LogEntry], corrected: Sequence[Correction]) -> Iterator[Cycle]:

@@ -18,7 +18,7 @@ def read(store: Store, station: Station, start_ms: int, end_ms: int) -> Records:
 
 
 def for_use(store: Store, station: Station, raw: Records) -> Records:
-    """With the corrections added, and flagged where a check shows that they are far off."""
+    """With the corrections added, and flagged where they are far off or lost an adjustment."""
     if not len(raw):
         return raw
     records, starts_ms = raw, raw.start_ms

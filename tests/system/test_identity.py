@@ -5,6 +5,7 @@ from contextlib import closing
 
 import pytest
 
+import noisewatch
 from aggregator.intake.ingest import Ingest
 from aggregator.model.config import AggregatorConfig
 from aggregator.results.identity import findings
@@ -13,7 +14,7 @@ from aggregator.store.database import Store
 from noisecore import wire
 from noisecore.health import Health
 from noisecore.mqtt import Message
-from noisecore.notes import NOT_RUNNING, Calibration, Gap, pack_note
+from noisecore.notes import NOT_RUNNING, Calibration, Gap, Notice, pack_note
 from noisecore.topics import Topics
 from station.card import Card
 from station.former_backlog import FormerBacklog
@@ -21,7 +22,7 @@ from station.spool.entry import Entry, Kind
 from station.spool.spool import Spool
 from station.spool.spooler import Spooler
 from station.uplink import Uplink
-from tests.support.data import random_records, stored
+from tests.support.data import log_records, random_records, stored
 
 START = 1_750_000_500_000
 RECORDS = random_records(START, 900)
@@ -232,6 +233,37 @@ def test_a_lost_adjustment_is_an_alert_until_it_is_back(link):
     assert (link.alerts(), len(link.spans("identity"))) == ({"calibration lost"}, 1)
     link.report(full_scale_db=113, adjusted=False)
     assert not link.alerts()
+
+
+@pytest.mark.parametrize("remedy", ["correct", "check", "restore", "edit"])
+def test_levels_after_a_lost_adjustment_are_misreading_until_settled(link, tmp_path, remedy):
+    def marks():
+        rows = station.levels(by="hour")
+        assert all(("misreading" in r.flags) == ("misreading" in r.cautions) for r in rows)
+        return ["misreading" in row.flags for row in rows]
+
+    link.now_s = 4 * 3600
+    link.note(CHECK)
+    link.send(log_records(START + 2_700_000, [50] * 180, 60_000))
+    link.report(full_scale_db=113, adjusted=True, time="2025-06-15T17:00:00Z")
+    with noisewatch.open(tmp_path / "data") as network:
+        station = network.station("s")
+        assert marks() == [False] * 3
+        link.report(full_scale_db=110, adjusted=False, time="2025-06-15T17:59:00Z")
+        assert marks() == [False, True, True]
+        at_ms = START + 2_700_000 + 2 * 3_600_000
+        if remedy == "correct":
+            station.correct("2025-06-15T17:00Z", "2025-06-15T18:00Z", "wrong way", offset_db=-3)
+            station.correct("2025-06-15T18:00Z", "2025-06-15T19:00Z", "new card", offset_db=3)
+        elif remedy == "check":
+            then = {"start_ms": at_ms, "end_ms": at_ms, "measured_db": None}
+            link.note(CHECK.model_copy(update=then))
+        elif remedy == "edit":
+            reason = "audio.full_scale_db has been edited"
+            link.note(Notice(start_ms=at_ms, end_ms=at_ms, reason=reason))
+        else:
+            link.report(full_scale_db=113, adjusted=False, time="2025-06-15T18:00:00Z")
+        assert marks() == [False, True, False]
 
 
 def test_a_released_station_that_restarts_without_its_spool_has_lost_its_adjustment(link):

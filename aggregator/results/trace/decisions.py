@@ -45,7 +45,7 @@ class Decisions:
         self._cycles = [
             cycle
             for cycle in with_open_ends(store, station)
-            if not cycle.is_valid or cycle.worst_db != TOLERANCE_DB
+            if not cycle.is_valid or cycle.is_lost or cycle.worst_db != TOLERANCE_DB
         ]
 
     def within(self, start_ms: int, end_ms: int) -> list[object]:
