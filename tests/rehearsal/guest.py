@@ -133,8 +133,8 @@ class Guest:
         deadline_s = time.monotonic() + PATIENCE_S
         while self.pid and time.monotonic() < deadline_s:
             mark, heard = random.randrange(10**8, 10**9), b""
-            line.sendall(b'{"execute": "guest-sync", "arguments": {"id": %d}}\n' % mark)
             with suppress(TimeoutError):
+                line.sendall(b'{"execute": "guest-sync", "arguments": {"id": %d}}\n' % mark)
                 while more := line.recv(65536):
                     heard += more
                     if heard.endswith(b"%d}\n" % mark):
