@@ -67,4 +67,20 @@ ITALIAN = {
     "Level of the event": "Livello dell'evento",
     "Its spectrogram": "Il suo spettrogramma",
     "See it in the history": "Vedilo nella storia temporale",
+    "In doubt": "In dubbio",
+    "Trains|queue": "Treni",
+    "Aircraft|queue": "Aerei",
+    "Latest|queue": "Più recenti",
+    "Labelled|queue": "Etichettati",
+    "Queue": "Coda",
+    "Peak|time": "Picco",
+    "No events in this queue.": "Nessun evento in questa coda.",
+    "{source}, confidence {confidence}": "{source}, confidenza {confidence}",
+    "{basis} in time, over a background of {background} dB.": (
+        "{basis} nel tempo, su un fondo di {background} dB."
+    ),
+    "{site}: events to review": "{site}: eventi da rivedere",
+    "no label": "nessuna etichetta",
+    "back|queue": "indietro",
+    "skip|queue": "salta",
 }

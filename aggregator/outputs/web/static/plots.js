@@ -1,21 +1,34 @@
 // A level against time, and a spectrogram that lines up under it.
+import { t } from "./words.js";
+
+/** @typedef {{startMs: number, endMs: number, zone: string}} Span */
+/** @typedef {{bands: (number | null)[][], bands_hz: number[], start_ms: number, step_ms: number}} History */
 
 const LEFT = 40, RIGHT = 8, BOTTOM = 20, TOP = 6;
 const SPECTROGRAM_RANGE_DB = 55;
 const SHADES = [[16, 12, 48], [62, 40, 130], [32, 128, 142], [110, 200, 90], [253, 231, 60]];
 const TICKS_S = [5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10800, 21600, 43200, 86400, 172800, 604800, 2592000];
 
+/** @param {HTMLCanvasElement} canvas */
+const penOf = (canvas) => /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+
 // "2025-06-02 10:15:30", on the station's wall clock.
+/** @type {(ms: number, zone: string) => string} */
 export const localTime = (ms, zone) => new Date(ms).toLocaleString("sv-SE", { timeZone: zone });
 
+/**
+ * @param {HTMLCanvasElement} canvas
+ * @param {number} height
+ * @param {Span} span
+ */
 function prepare(canvas, height, { startMs, endMs, zone }) {
   const width = canvas.clientWidth, scale = window.devicePixelRatio;
   Object.assign(canvas, { width: width * scale, height: height * scale });
-  const pen = canvas.getContext("2d");
+  const pen = penOf(canvas);
   pen.scale(scale, scale);
   pen.font = "11px system-ui, sans-serif";
-  const x = (ms) => LEFT + (width - LEFT - RIGHT) * (ms - startMs) / (endMs - startMs);
-  const stepMs = 1000 * (TICKS_S.find((s) => x(startMs + 1000 * s) - LEFT > 62) ?? TICKS_S.at(-1));
+  const x = (/** @type {number} */ ms) => LEFT + (width - LEFT - RIGHT) * (ms - startMs) / (endMs - startMs);
+  const stepMs = 1000 * (TICKS_S.find((s) => x(startMs + 1000 * s) - LEFT > 62) ?? Math.max(...TICKS_S));
   const offsetMs = Date.parse(`${localTime(startMs, zone).replace(" ", "T")}Z`) - Math.floor(startMs / 1000) * 1000;
   Object.assign(pen, { fillStyle: "#5b6b76", textAlign: "center" });
   for (let ms = Math.ceil((startMs + offsetMs) / stepMs) * stepMs - offsetMs; ms <= endMs; ms += stepMs) {
@@ -26,22 +39,22 @@ function prepare(canvas, height, { startMs, endMs, zone }) {
   return { pen, x, width, bottom: height - BOTTOM };
 }
 
-export function timeAt(canvas, clientX, { startMs, endMs }) {
-  const share = (clientX - canvas.getBoundingClientRect().left - LEFT) / (canvas.clientWidth - LEFT - RIGHT);
-  return Math.round((startMs + Math.min(Math.max(share, 0), 1) * (endMs - startMs)) / 1000) * 1000;
-}
-
-// `points` are [ms, dB or null]; `shaded` are [start ms, end ms, colour].
+/**
+ * @param {HTMLCanvasElement} canvas
+ * @param {Span} view
+ * @param {[ms: number, db: number | null][]} points
+ * @param {[startMs: number, endMs: number, colour: string][]} shaded
+ */
 export function drawLevels(canvas, view, points, shaded = [], longestStepMs = Infinity) {
   const { pen, x, width, bottom } = prepare(canvas, 210, view);
   const known = points.map(([, db]) => db).filter((db) => db !== null);
   const low = Math.floor(Math.min(50, ...known) / 10) * 10, high = Math.ceil(Math.max(low + 30, ...known) / 10) * 10;
-  const y = (db) => bottom - (bottom - TOP) * (db - low) / (high - low);
+  const y = (/** @type {number} */ db) => bottom - (bottom - TOP) * (db - low) / (high - low);
   for (let db = low; db <= high; db += 10) {
     pen.fillStyle = "#e3e9ed";
     pen.fillRect(LEFT, y(db), width - LEFT - RIGHT, 1);
     pen.fillStyle = "#5b6b76";
-    pen.fillText(db, LEFT - 6, y(db) + 4);
+    pen.fillText(String(db), LEFT - 6, y(db) + 4);
   }
   pen.rect(LEFT, 0, width - LEFT - RIGHT, bottom);
   pen.clip();
@@ -60,11 +73,14 @@ export function drawLevels(canvas, view, points, shaded = [], longestStepMs = In
   pen.stroke();
 }
 
-// Returns the levels at the two ends of its colours.
+/**
+ * Returns the levels at the two ends of its colours.
+ * @type {(canvas: HTMLCanvasElement, view: Span, history: History) => number[]}
+ */
 export function drawSpectrogram(canvas, view, history) {
   const { pen, x, bottom } = prepare(canvas, 170, view);
   const { bands, bands_hz: bandsHz, start_ms: startMs, step_ms: stepMs } = history;
-  const high = Math.ceil(bands.flat().reduce((top, db) => Math.max(top, db ?? 0), 0) / 5) * 5;
+  const high = Math.ceil(bands.flat().reduce((/** @type {number} */ top, db) => Math.max(top, db ?? 0), 0) / 5) * 5;
   const image = new ImageData(bands.length, bandsHz.length);
   bands.forEach((levels, step) => levels.forEach((db, band) => {
     if (db === null) return;
@@ -73,11 +89,11 @@ export function drawSpectrogram(canvas, view, history) {
     const colour = from.map((value, i) => value + (to[i] - value) * (place % 1));
     image.data.set([...colour, 255], 4 * ((bandsHz.length - 1 - band) * bands.length + step));
   }));
-  const source = new OffscreenCanvas(image.width, image.height);
-  source.getContext("2d").putImageData(image, 0, 0);
+  const source = Object.assign(document.createElement("canvas"), { width: image.width, height: image.height });
+  penOf(source).putImageData(image, 0, 0);
   for (const hz of [31.5, 125, 500, 2000, 8000]) {
     const y = bottom - (bottom - TOP) * (bandsHz.indexOf(hz) + 0.5) / bandsHz.length;
-    pen.fillText(hz >= 1000 ? `${hz / 1000}k` : hz, LEFT - 6, y + 4);
+    pen.fillText(hz >= 1000 ? `${hz / 1000}k` : String(hz), LEFT - 6, y + 4);
   }
   pen.rect(LEFT, 0, x(view.endMs) - LEFT, bottom);
   pen.clip();
@@ -86,11 +102,14 @@ export function drawSpectrogram(canvas, view, history) {
   return [high - SPECTROGRAM_RANGE_DB, high];
 }
 
-// Draws the spectrogram, or hides it, and says in `caption` what is shown.
+/**
+ * Draws the spectrogram, or hides it, and says in `caption` what is shown.
+ * @type {(canvas: HTMLCanvasElement, caption: HTMLElement, view: Span, history: History) => void}
+ */
 export function showSpectrogram(canvas, caption, view, history) {
   canvas.style.display = history.bands ? "" : "none";
   const range = history.bands && drawSpectrogram(canvas, view, history);
   caption.textContent = range
-    ? `One-third-octave Leq by frequency in Hz, from ${range[0]} dB (dark) to ${range[1]} dB (yellow).`
-    : "There are no one-third-octave bands for this time.";
+    ? t("One-third-octave Leq by frequency in Hz, from {low} dB (dark) to {high} dB (yellow).", { low: range[0], high: range[1] })
+    : t("There are no one-third-octave bands for this time.");
 }

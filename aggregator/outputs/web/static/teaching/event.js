@@ -31,7 +31,7 @@ export function eventPanel(station) {
   async function show(id) {
     wanted = id;
     const found = await get(`${stationPath(station.station)}/events/${id}`);
-    if (wanted !== id) return;
+    if (wanted !== id) return found;
     event = found;
     const around = between(Date.parse(event.start) - AROUND_MS, Date.parse(event.end) + AROUND_MS);
     facts.replaceChildren(
@@ -39,6 +39,7 @@ export function eventPanel(station) {
         el("a", { href: addressOf("site", station.station, around) }, t("See it in the history"))),
       listenButton(station.station, id));
     draw();
+    return found;
   }
 
   return { element: el("div", {}, facts, levels, bands, caption), show, draw };
