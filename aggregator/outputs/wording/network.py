@@ -78,6 +78,9 @@ ITALIAN = {
     "Map": "Mappa",
     "Zoom in|map": "Ingrandisci",
     "Zoom out|map": "Riduci",
+    "Where sites lie close together, the worst is shown. Zoom in for the others.": (
+        "Dove i siti sono vicini è mostrato il peggiore. Ingrandisci per vedere gli altri."
+    ),
     "North is up.": "Il nord è in alto.",
     "Sites without a latitude and longitude: {count}.": (
         "Siti senza latitudine e longitudine: {count}."

@@ -8,9 +8,32 @@ import { t } from "./words.js";
 
 /** @import { Row } from "./views.js" */
 
-const MOST_NAMED = 25;
+const MOST_NAMED = 25, CELL_PX = 30;
 /** @type {Record<string, [kind: string, sign: string]>} */
 const MARKS = { exceeds: ["bad", "▲"], "too close to call": ["open", "≈"], "not enough data": ["", "?"], complies: ["good", "✓"] };
+
+/** @param {Row} site */
+const titleOf = (site) =>
+  [`${nameOf(site)}: Lden ${level(site.Lden)}`, site.verdict && t(site.verdict), ...cautionsOf(site)].filter(Boolean).join(", ");
+
+/** @type {(L: any, site: Row, isNamed: boolean) => any} */
+function markerOf(L, site, isNamed) {
+  const [kind, sign] = MARKS[site.verdict] ?? ["", "·"], title = titleOf(site);
+  // The table is the keyboard's way to a site; as many stops again would only be in the way.
+  const html = el("a", { href: addressOf("site", site.station), title, "aria-label": title, tabindex: -1 },
+    el("span", { class: `pin ${kind}` }, sign), isNamed && el("span", { class: "pin-name" }, nameOf(site)));
+  const icon = L.divIcon({ html, className: "site-mark", iconSize: [24, 24] });
+  return L.marker([site.latitude, site.longitude], { icon, keyboard: false, zIndexOffset: kind === "bad" ? 1000 : 0 });
+}
+
+/** @type {(map: any, worstFirst: Row[]) => Row[]} */
+function worstInEachCell(map, worstFirst) {
+  const [taken, seen] = [new Set(), map.getBounds().pad(0.2)];
+  return worstFirst.filter(({ latitude, longitude }) => {
+    const cell = String(map.project([latitude, longitude]).divideBy(CELL_PX).floor());
+    return seen.contains([latitude, longitude]) && !taken.has(cell) && taken.add(cell);
+  });
+}
 
 /** @param {HTMLElement} box */
 export function siteMap(box) {
@@ -18,7 +41,9 @@ export function siteMap(box) {
   let map = null;
   /** @type {any} */
   let markers = null;
-  let drawn = "";
+  let drawn = "", redraw = () => {};
+  // It arrives while the server is still listing the sites. A failure shows when it is needed.
+  leaflet().catch(() => {});
   const [area, note] = [el("div", { class: "map", role: "group", "aria-label": t("Map") }), hint("")];
 
   /** @type {(L: any, tiles: Row, placed: Row[]) => void} */
@@ -38,25 +63,24 @@ export function siteMap(box) {
   async function show(sites) {
     const placed = sites.filter((site) => site.latitude !== null && site.longitude !== null);
     if (!placed.length) return;
-    const titles = placed.map((site) =>
-      [`${nameOf(site)}: Lden ${level(site.Lden)}`, site.verdict && t(site.verdict), ...cautionsOf(site)].filter(Boolean).join(", "));
+    const titles = placed.map(titleOf);
     if (drawn === String(titles)) return;
     const [L, tiles] = await Promise.all([leaflet(), map ? {} : get("api/map")]);
     if (!box.isConnected) return;
     if (!map) open(L, tiles, placed);
     drawn = String(titles);
-    markers.clearLayers();
-    placed.forEach((site, index) => {
-      const [kind, sign] = MARKS[site.verdict] ?? ["", "·"], isNamed = placed.length <= MOST_NAMED;
-      // The table is the keyboard's way to a site; a thousand more stops would only be in the way.
-      const html = el("a", { href: addressOf("site", site.station), title: titles[index], "aria-label": titles[index], tabindex: -1 },
-        el("span", { class: `pin ${kind}` }, sign), isNamed && el("span", { class: "pin-name" }, nameOf(site)));
-      const icon = L.divIcon({ html, className: "site-mark", iconSize: [24, 24] });
-      L.marker([site.latitude, site.longitude], { icon, keyboard: false, zIndexOffset: kind === "bad" ? 1000 : 0 }).addTo(markers);
-    });
+    const draw = () => {
+      markers.clearLayers();
+      for (const site of placed.length <= MOST_NAMED ? placed : worstInEachCell(map, placed)) {
+        markerOf(L, site, placed.length <= MOST_NAMED).addTo(markers);
+      }
+    };
+    map.off("moveend", redraw).on("moveend", (redraw = draw));
+    draw();
     note.textContent = [
       t("North is up."),
       Object.entries(MARKS).map(([said, [, sign]]) => `${sign}\u00a0${t(said)}`).join(", ") + ".",
+      placed.length > MOST_NAMED && t("Where sites lie close together, the worst is shown. Zoom in for the others."),
       placed.length < sites.length && t("Sites without a latitude and longitude: {count}.", { count: sites.length - placed.length }),
     ].filter(Boolean).join(" ");
   }
