@@ -12,6 +12,9 @@ const MOST_NAMED = 25, CELL_PX = 30;
 /** @type {Record<string, [kind: string, sign: string]>} */
 const MARKS = { exceeds: ["bad", "▲"], "too close to call": ["open", "≈"], "not enough data": ["", "?"], complies: ["good", "✓"] };
 
+// It arrives while the server is still listing the sites. A failure shows when it is needed.
+leaflet().catch(() => {});
+
 /** @param {Row} site */
 const titleOf = (site) =>
   [`${nameOf(site)}: Lden ${level(site.Lden)}`, site.verdict && t(site.verdict), ...cautionsOf(site)].filter(Boolean).join(", ");
@@ -42,8 +45,6 @@ export function siteMap(box) {
   /** @type {any} */
   let markers = null;
   let drawn = "", redraw = () => {};
-  // It arrives while the server is still listing the sites. A failure shows when it is needed.
-  leaflet().catch(() => {});
   const [area, note] = [el("div", { class: "map", role: "group", "aria-label": t("Map") }), hint("")];
 
   /** @type {(L: any, tiles: Row, placed: Row[]) => void} */

@@ -43,7 +43,8 @@ function standing(site) {
  * @param {URLSearchParams} parameters
  */
 export async function show(view, _station, parameters) {
-  const isPublic = (await get("api/me")).role === "public";
+  const [me, listed] = await Promise.all([get("api/me"), get("api/stations", { wait: false })]);
+  const isPublic = me.role === "public";
   /** @type {{sites: Row[], alerts: Row[], live: Row[], shown: Row[], drawn: string, ticks: number, isAsking: boolean}} */
   const state = { sites: [], alerts: [], live: [], shown: [], drawn: "", ticks: 0, isAsking: false };
   const [counts, list, alerts, mapBox] = [el("p", { class: "counts" }), el("div", { id: "sites" }), el("div"), el("div")];
@@ -107,10 +108,10 @@ export async function show(view, _station, parameters) {
     state.shown.forEach(liveCell);
   }
 
-  /** @param {boolean} wait For the standings that are being renewed. */
-  async function load(wait) {
+  /** @param {Row[]} [known] Without them it asks, and waits for standings that are being renewed. */
+  async function load(known) {
     state.isAsking = true;
-    const [sites, raised] = await Promise.all([get("api/stations", { wait }), isPublic ? [] : get("api/alerts")])
+    const [sites, raised] = await Promise.all([known ?? get("api/stations"), isPublic ? [] : get("api/alerts")])
       .finally(() => { state.isAsking = false; });
     Object.assign(state, { sites: worstFirst(sites), alerts: raised });
     counts.replaceChildren(...WORST_FIRST.flatMap((said) => {
@@ -128,11 +129,11 @@ export async function show(view, _station, parameters) {
       hint(t("Verdict, Lden and Lnight are over each site's last year of data. Now is the LAeq of the last ten seconds."))),
     mapBox, alerts);
   const map = siteMap(mapBox);
-  await load(false);
+  await load(listed);
   const isRenewing = () => state.sites.some((site) => site.renewing);
-  if (isRenewing()) refreshing(() => load(true));
+  if (isRenewing()) refreshing(() => load());
   return {
-    tick: () => (!state.isAsking && (++state.ticks % TICKS_TO_RELOAD === 0 || state.shown.some((site) => site.renewing)) ? load(true) : drawWithLive()),
+    tick: () => (!state.isAsking && (++state.ticks % TICKS_TO_RELOAD === 0 || state.shown.some((site) => site.renewing)) ? load() : drawWithLive()),
     leave: map.remove,
   };
 }
