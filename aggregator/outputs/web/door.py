@@ -8,6 +8,7 @@ import secrets
 import threading
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
 
 from starlette.exceptions import HTTPException
@@ -108,6 +109,16 @@ class Door:
             return _TOKEN
         now = self._accounts.standing_of(login.name)
         return Visitor(now[0], login.name) if now and now[1] == login.stamp else None
+
+
+class TokenDoor(Door):
+    """For an application that has a token at most, and no store with accounts."""
+
+    def __init__(self, token: str | None) -> None:
+        super().__init__(Accounts(Path()), token)
+
+    def has_accounts(self) -> bool:
+        return False
 
 
 def cookie_name(request: HTTPConnection) -> str:

@@ -10,7 +10,7 @@ from starlette.requests import HTTPConnection
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from aggregator.outputs.web.door import Door
+from aggregator.outputs.web.door import Door, TokenDoor
 from aggregator.outputs.web.roles import LOG_IN, Visitor
 from noisecore.errors import NoisewatchError
 from noisecore.network import is_loopback
@@ -34,10 +34,10 @@ _HEADERS = {
 
 class Guard:
     def __init__(
-        self, app: ASGIApp, token: str | None, door: Door, is_public: bool = False
+        self, app: ASGIApp, token: str | None, door: Door | None = None, is_public: bool = False
     ) -> None:
         self._app = app
-        self._door, self._is_public = door, is_public
+        self._door, self._is_public = door or TokenDoor(token), is_public
         self._token = token
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:

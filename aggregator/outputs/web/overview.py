@@ -27,9 +27,9 @@ class Invitation(Signed):
 @router.get("/stations", responses=schema_of(OverviewRow), dependencies=[_SHOWN])
 def list_stations(
     request: Request,
+    output: Format = "json",
     station: Annotated[str | None, Query(description="Only the one with this id")] = None,
     wait: Annotated[bool, Query(description="For outdated standings, in a small network")] = True,
-    output: Format = "json",
 ) -> Response:
     """As `noisewatch overview`: each station's state, health, levels and verdict."""
     with open_network(request) as network:
