@@ -74,7 +74,15 @@ class Health(BaseModel):
     #: Absent if it takes no commands.
     commands: Obedience | None = None
 
-    @field_validator("lineage", "commands", mode="wrap")
+    @field_validator(
+        "lineage",
+        "full_scale_db",
+        "adjusted",
+        "keep_days",
+        "calibrated_mixer",
+        "commands",
+        mode="wrap",
+    )
     @classmethod
     def _if_readable(cls, value: object, validate: ValidatorFunctionWrapHandler) -> object:
         """One that cannot be read must not take the alarms with it."""
