@@ -11,7 +11,6 @@ from aggregator.model.limits import Basis, Limit
 from aggregator.model.rows.events import EventRow
 from aggregator.model.schemes import REFERENCE
 from aggregator.model.spans import Spans
-from aggregator.results.events.listing import event_row
 from aggregator.results.indicators.chart import highest
 from aggregator.store import events, weather
 from aggregator.store.database import Store
@@ -49,6 +48,9 @@ def drawn_limits(station: Station) -> list[Limit]:
 def layers_of(
     store: Store, station: Station, span_ms: tuple[int, int], edges_ms: Ints
 ) -> Layers | None:
+    # Imported late: it loads all the evidence for events, which would slow every command's start.
+    from aggregator.results.events.listing import event_row
+
     if span_ms[1] - span_ms[0] > DETAIL_MS:
         return None
     found, remarks = events.read(store, station.key, *span_ms)
