@@ -14,6 +14,7 @@ from aggregator.store.log import MAX_TEXT
 
 router = APIRouter(prefix="/api/stations/{station}")
 MASK_COLUMNS = MaskRow.COLUMNS
+Author = Annotated[str, Query(max_length=MAX_TEXT)]
 
 
 class Signed(BaseModel):
@@ -72,12 +73,7 @@ def mask(request: Request, station: str, body: Mask) -> dict[str, Any]:
 
 
 @router.delete("/masks/{number}", status_code=204, dependencies=[OPERATOR])
-def unmask(
-    request: Request,
-    station: str,
-    number: int,
-    author: Annotated[str, Query(max_length=MAX_TEXT)] = "",
-) -> None:
+def unmask(request: Request, station: str, number: int, author: Author = "") -> None:
     """Undo a mask. The log keeps both entries."""
     with open_station(request, station) as found:
         found.unmask(number, author=author_of(request, author))
@@ -99,12 +95,7 @@ def mark(request: Request, station: str, body: Mark) -> dict[str, Any]:
 
 
 @router.delete("/marks/{number}", status_code=204, dependencies=[OPERATOR])
-def unmark(
-    request: Request,
-    station: str,
-    number: int,
-    author: Annotated[str, Query(max_length=MAX_TEXT)] = "",
-) -> None:
+def unmark(request: Request, station: str, number: int, author: Author = "") -> None:
     """Undo a mark. The log keeps both entries."""
     with open_station(request, station) as found:
         found.unmark(number, author=author_of(request, author))

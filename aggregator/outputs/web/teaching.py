@@ -1,19 +1,16 @@
 """The routes by which an operator teaches a station its sources."""
 
-from typing import Annotated
-
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Request, Response
 from pydantic import Field
 
 from aggregator.model.rows.events import EventRow, GroupRow, LessonRow, ModelRow, ReviewRow
 from aggregator.outputs.web.context import Format, Range, open_station, respond, schema_of
-from aggregator.outputs.web.decisions import Signed
+from aggregator.outputs.web.decisions import Author, Signed
 from aggregator.outputs.web.queries import MAX_DAYS_IN_DETAIL
 from aggregator.outputs.web.roles import OPERATOR, VIEWER, author_of
 from aggregator.store.log import MAX_TEXT
 
 router = APIRouter(prefix="/api/stations/{station}")
-Author = Annotated[str, Query(max_length=MAX_TEXT)]
 
 
 class GroupLabel(Signed):
